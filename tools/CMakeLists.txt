@@ -41,6 +41,7 @@ swarf_library(tools
     cli/language_options.cpp
     cli/machine_options.cpp
     hardware/hardware.cpp
+    job/heap.cpp
     job/job_options.cpp
     latency/latency.cpp
     machine/simulated.cpp

@@ -10,6 +10,7 @@
 #include "tools/cli/command.h"
 #include "tools/cli/language_options.h"
 #include "tools/cli/machine_options.h"
+#include "tools/job/heap.h"
 #include "tools/job/job_options.h"
 #include "tools/job/workers.h"
 #include "tools/output/messages.h"
@@ -126,6 +127,7 @@ std::string as_json(const Verdict& verdict, const Machine& machine) {
 }
 
 ExitStatus check(const Arguments& arguments) {
+  prepare_heap_for_planning();
   const std::vector<std::string>& paths = arguments.operands();
   if (std::ranges::count(paths, "-") > 1) throw UsageError("standard input can be read only once");
   const MachineFile file = machine_file_from(arguments);

@@ -6,6 +6,7 @@
 #include "tools/cli/command.h"
 #include "tools/cli/machine_options.h"
 #include "tools/job/axis_columns.h"
+#include "tools/job/heap.h"
 #include "tools/job/job_options.h"
 #include "tools/output/flushing_source.h"
 #include "tools/output/progress_line.h"
@@ -69,6 +70,7 @@ class TrajectoryRows {
 };
 
 ExitStatus dry_run(const Arguments& arguments) {
+  prepare_heap_for_planning();
   const double every = arguments.number("every", kThinning).value_or(1);
   if (every != std::floor(every)) throw UsageError("--every takes a whole number");
   const MachineFile file = machine_file_from(arguments);

@@ -10,7 +10,8 @@
 
 namespace swarf {
 
-/// Destroying it asks what is under way to stop, and starts no more.
+/// Destroying it asks what is under way to stop, and starts no more. A lone piece is done by the
+/// constructor, since a thread would only add the cost of its start and of its own heap.
 template <typename Result>
 class Workers {
  public:
@@ -18,6 +19,10 @@ class Workers {
 
   Workers(std::size_t count, Work work) : work_(std::move(work)), promises_(count) {
     for (auto& promise : promises_) results_.push_back(promise.get_future());
+    if (count == 1) {
+      work_through({});
+      return;
+    }
     const std::size_t cores = std::max(std::thread::hardware_concurrency(), 1U);
     while (threads_.size() < std::min(cores, count)) {
       threads_.emplace_back([this](const std::stop_token& stop) { work_through(stop); });
