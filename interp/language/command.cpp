@@ -23,7 +23,7 @@ void Command::clear(std::size_t block_column) {
   given_ = 0;
   untaken_ = 0;
   block_column_ = block_column;
-  if (!g_words.empty()) g_.fill(nullptr);
+  for (; g_groups_ != 0; g_groups_ &= g_groups_ - 1) g_[std::countr_zero(g_groups_)] = nullptr;
   if (!m_words.empty()) m_.fill(nullptr);
   g_words.clear();
   m_words.clear();
@@ -44,6 +44,7 @@ void Command::add(const GCode& code, std::size_t column, bool last_wins) {
          g_name(code.tenths));
   }
   place = &code;
+  g_groups_ |= std::uint64_t{1} << static_cast<unsigned>(code.group);
 }
 
 void Command::add(const MCode& code, std::size_t column) {

@@ -84,6 +84,8 @@ class Command {
   Letters untaken_ = 0;
   std::size_t block_column_ = 0;
   std::array<const GCode*, kGroupCount> g_{};
+  std::uint64_t g_groups_ = 0;  // Those of `g_` that are set: most blocks have one to clear.
+  static_assert(kGroupCount <= 64);
   std::array<const MCode*, kMGroupCount> m_{};
 };
 

@@ -29,18 +29,17 @@ void check_end(const Context& context, const Pose& end) {
   }
 }
 
-Draft& add_move(Context& context, const Pose& end, Shape shape) {
+Draft& add_move(Context& context, const Pose& end, Shape&& shape) {
   State& state = context.state;
   check_end(context, end);
   context.progressed = context.progressed || end != state.position || shape.index() != 0;
-  Draft& draft = context.add(Segment{
-      .start = state.position,
-      .end = end,
-      .shape = std::move(shape),
-      .feed = {},
-      .mode = context.stop_once ? PathMode::kExactStop : state.modes.path_mode,
-      .tolerance_mm = state.modes.tolerance_mm,
-  });
+  Draft& draft = context.add_segment();
+  auto& segment = std::get<Segment>(draft.step.what);
+  segment.start = state.position;
+  segment.end = end;
+  if (!std::holds_alternative<Line>(shape)) segment.shape = std::move(shape);
+  segment.mode = context.stop_once ? PathMode::kExactStop : state.modes.path_mode;
+  segment.tolerance_mm = state.modes.tolerance_mm;
   state.position = end;
   state.cubic_exit.reset();
   if (draft.cutter.left_mm != 0) draft.plane = context.plane_basis();

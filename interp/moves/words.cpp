@@ -12,17 +12,17 @@ constexpr double kLeastDeg = 0.001;
 // Fewer increments than this make no depth of cut, so the value was meant in mm or inches.
 constexpr double kFewestIncrements = 10;
 
-// Fanuc and Haas can be set to read X100 as 100 least increments.
-std::optional<double> take_scaled(Context& context, Command& command, char letter, double least) {
-  const std::optional<double> value = command.take(letter);
-  if (!value || !command.entry(letter).is_whole || *value == 0) return value;
-  if (context.settings.whole_numbers == WholeNumbers::kLeastIncrement) return *value * least;
+// Fanuc and Haas can be set to read X100 as 100 least increments. The word must be there.
+double take_scaled(Context& context, Command& command, char letter, double least) {
+  const double value = *command.take(letter);
+  if (!command.entry(letter).is_whole || value == 0) return value;
+  if (context.settings.whole_numbers == WholeNumbers::kLeastIncrement) return value * least;
   if (context.settings.whole_numbers == WholeNumbers::kUnstated && context.is(kIso)) {
     context.report.warn_once(
         command.column(letter),
         "{0}{1} has no decimal point and is read as {1}.0, though some controls "
         "read {2:g}; say which with --whole-numbers units or increments",
-        letter, *value, *value * least);
+        letter, value, value * least);
   }
   return value;
 }
@@ -46,6 +46,31 @@ void note_x_word(Context& context, const Command& command) {
                              "is for a Fanuc or Haas lathe, give --dialect fanuc-lathe");
   }
   context.inference.note_x_word();
+}
+
+bool names_axis(const Context& context, const Command& command, std::size_t axis) {
+  return command.has(axis_letter(axis)) && (axis < kU || !context.is(kLathes));
+}
+
+double take_named_axis(Context& context, Command& command, std::size_t axis) {
+  const char letter = axis_letter(axis);
+  if (!context.settings.axes[axis]) {
+    fail(command.column(letter), "this machine has no {} axis{}", letter,
+         axis == kU || axis == kW ? "; for a lathe's increments, see --dialect" : "");
+  }
+  State& state = context.state;
+  if (axis == kX && !context.inference.x_was_read()) note_x_word(context, command);
+  state.axes_read.set(axis);
+  const double value =
+      is_rotary(axis)
+          ? take_scaled(context, command, letter, kLeastDeg)
+          : take_scaled(context, command, letter, least_length(context)) * context.unit_mm();
+  const double limit = is_rotary(axis) ? kMaxCoordinateDeg : kMaxCoordinateMm;
+  if (std::abs(value) > 2 * limit) {
+    fail(command.column(letter), "{} is {:g} {}, beyond the limit of {:g}", letter, value,
+         is_rotary(axis) ? "degrees" : "mm", limit);
+  }
+  return axis == kX && state.modes.diameter ? value / 2 : value;
 }
 
 double rotary_target(const Context& context, std::size_t axis, double from, double word,
@@ -129,16 +154,17 @@ double least_increment(const Context& context, char letter) {
 
 std::optional<double> take_written(Context& context, Command& command, char letter) {
   const double least = least_increment(context, letter);
-  return least == 1 ? command.take(letter) : take_scaled(context, command, letter, least);
+  if (least == 1 || !command.has(letter)) return command.take(letter);
+  return take_scaled(context, command, letter, least);
 }
 
 std::optional<double> take_length(Context& context, Command& command, char letter) {
-  const std::optional<double> value = take_scaled(context, command, letter, least_length(context));
-  if (!value) return value;
-  return *value * context.unit_mm();
+  if (!command.has(letter)) return std::nullopt;
+  return take_scaled(context, command, letter, least_length(context)) * context.unit_mm();
 }
 
 std::optional<double> take_angle(Context& context, Command& command, char letter) {
+  if (!command.has(letter)) return std::nullopt;
   return take_scaled(context, command, letter, kLeastDeg);
 }
 
@@ -187,23 +213,8 @@ std::optional<double> take_dwell(Context& context, Command& command) {
 }
 
 std::optional<double> take_axis(Context& context, Command& command, std::size_t axis) {
-  const char letter = axis_letter(axis);
-  if (!command.has(letter) || (axis >= kU && context.is(kLathes))) return std::nullopt;
-  if (!context.settings.axes[axis]) {
-    fail(command.column(letter), "this machine has no {} axis{}", letter,
-         axis == kU || axis == kW ? "; for a lathe's increments, see --dialect" : "");
-  }
-  State& state = context.state;
-  if (axis == kX && !context.inference.x_was_read()) note_x_word(context, command);
-  state.axes_read.set(axis);
-  const double value = *(is_rotary(axis) ? take_angle(context, command, letter)
-                                         : take_length(context, command, letter));
-  const double limit = is_rotary(axis) ? kMaxCoordinateDeg : kMaxCoordinateMm;
-  if (std::abs(value) > 2 * limit) {
-    fail(command.column(letter), "{} is {:g} {}, beyond the limit of {:g}", letter, value,
-         is_rotary(axis) ? "degrees" : "mm", limit);
-  }
-  return axis == kX && state.modes.diameter ? value / 2 : value;
+  if (!names_axis(context, command, axis)) return std::nullopt;
+  return take_named_axis(context, command, axis);
 }
 
 AxisValues take_axes(Context& context, Command& command) {
@@ -236,17 +247,16 @@ Pose take_target(Context& context, Command& command, const Pose& from, AxisSet* 
     axes = take_polar(context, command, pose);
   if (context.is(kLathes)) axes |= take_lathe_increments(context, command, pose);
   for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-    if (!command.has(axis_letter(axis)) || axes[axis]) continue;
-    const std::optional<double> word = take_axis(context, command, axis);
-    if (!word) continue;
+    if (!names_axis(context, command, axis) || axes[axis]) continue;
+    const double word = take_named_axis(context, command, axis);
     axes.set(axis);
     if (modes.incremental) {
-      pose[axis] += *word + (axis == kZ ? std::exchange(context.state.z_to_take_up_mm, 0) : 0);
+      pose[axis] += word + (axis == kZ ? std::exchange(context.state.z_to_take_up_mm, 0) : 0);
     } else if (is_rotary(axis)) {
       pose[axis] =
-          rotary_target(context, axis, pose[axis], *word, command.column(axis_letter(axis)));
+          rotary_target(context, axis, pose[axis], word, command.column(axis_letter(axis)));
     } else {
-      pose[axis] = *word;
+      pose[axis] = word;
     }
   }
   if (named) *named |= axes;

@@ -100,12 +100,17 @@ Basis Context::plane_basis() const {
 }
 
 Draft& Context::add(Step::What what) {
+  Draft& draft = add_segment();
+  draft.step.what = std::move(what);
+  return draft;
+}
+
+Draft& Context::add_segment() {
   if (drafts.size() >= kMaxStepsPerBlock) {
     fail(column, "this block makes more than {} moves; is its depth of cut or its count right?",
          kMaxStepsPerBlock);
   }
   Draft& draft = drafts.emplace_back();
-  draft.step.what = std::move(what);
   draft.step.line = report.line;
   draft.step.file = report.file;
   draft.step.tip = state.tip;

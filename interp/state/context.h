@@ -64,6 +64,8 @@ struct Context {
 
   /// Adds a step for the current line.
   Draft& add(Step::What what);
+  /// The same for a Segment, to be filled in where it lies.
+  Draft& add_segment();
 
   Settings settings;
   MachineLink* machine;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <utility>
 
 #include "parser/fault.h"
 
@@ -10,6 +11,9 @@ namespace {
 
 constexpr std::size_t kMaxNumberLength = 64;
 constexpr std::size_t kMaxNameLength = 255;
+// As far as a double holds every whole number.
+constexpr std::array kPowersOfTen{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 
 // Tape leader and rub-out, serial flow control, form feed and Ctrl-Z.
 constexpr std::string_view kFillers{"\0\x7F\x11\x12\x13\x14\f\v\x1A", 9};
@@ -103,7 +107,33 @@ void Cursor::expect(char wanted, std::string_view purpose) {
   if (!accept(wanted)) unexpected(fmt::format("'{}' {}", wanted, purpose));
 }
 
+// The digits and the power of ten are both exact, so their quotient is the nearest double.
+bool Cursor::read_short_number(Word& word) {
+  std::size_t end = offset_;
+  std::uint64_t whole = 0;
+  const auto take_digits = [&] {
+    const std::size_t first = end;
+    for (; end < line_.size() && is_digit(line_[end]); ++end)
+      whole = 10 * whole + static_cast<std::uint64_t>(line_[end] - '0');
+    return end - first;
+  };
+  const std::size_t leading = take_digits();
+  word.has_point = end < line_.size() && line_[end] == '.';
+  if (word.has_point) ++end;
+  const std::size_t decimals = take_digits();
+  word.digits = leading + decimals;
+  if (word.digits == 0 || word.digits >= kPowersOfTen.size()) return false;
+  const std::size_t start = std::exchange(offset_, end);
+  if (const char next = peek(); is_digit(next) || next == '.') {
+    offset_ = start;
+    return false;
+  }
+  word.number = static_cast<double>(whole) / kPowersOfTen[decimals];
+  return true;
+}
+
 void Cursor::read_number(Word& word) {
+  if (read_short_number(word)) return;
   std::array<char, kMaxNumberLength> text{};
   std::size_t length = 0;
   word.has_point = false;

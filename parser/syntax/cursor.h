@@ -22,16 +22,19 @@ class Cursor {
     if (offset_ < line_.size() && line_[offset_] > ' ' && line_[offset_] <= '~') {
       return to_upper(line_[offset_]);
     }
-    return peek_past_blanks();
+    return offset_ < line_.size() ? peek_past_blanks() : char{0};
   }
 
   /// The same, past comments too.
   char token() {
-    while (peek() == '(') pass_comment();
-    return peek();
+    char next = peek();
+    for (; next == '('; next = peek()) pass_comment();
+    return next;
   }
 
   void advance() { ++offset_; }
+  /// To an earlier `column`, with no comment since.
+  void go_back(std::size_t column) { offset_ = column - 1; }
   bool accept(char wanted);
   /// Takes all of an upper-case keyword, or nothing.
   bool accept(std::string_view keyword);
@@ -52,6 +55,7 @@ class Cursor {
  private:
   char peek_past_blanks();
   void pass_comment();
+  bool read_short_number(Word& word);
 
   std::string_view line_;
   std::size_t offset_;

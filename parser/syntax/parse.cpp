@@ -225,14 +225,14 @@ class BlockParser {
     added.letter = letter;
     added.column = column;
     // Most words are plain numbers, which need no nodes.
-    Cursor ahead = cursor_;
-    const char sign = ahead.peek();
-    if (sign == '-' || sign == '+') ahead.advance();
-    if (const char first = ahead.peek(); is_digit(first) || first == '.') {
-      ahead.read_number(added);
+    const std::size_t value_column = cursor_.column();
+    const char sign = cursor_.peek();
+    if (sign == '-' || sign == '+') cursor_.advance();
+    if (const char first = cursor_.peek(); is_digit(first) || first == '.') {
+      cursor_.read_number(added);
       if (sign == '-') added.number = -added.number;
-      cursor_ = ahead;
     } else {
+      cursor_.go_back(value_column);
       added.expression = expressions().value();
     }
   }

@@ -9,6 +9,7 @@
 #include "lookahead/path/geometry.h"
 #include "parser/fault.h"
 #include "parser/input/tape.h"
+#include "parser/parse.h"
 #include "random.h"
 #include "table.h"
 
@@ -46,6 +47,25 @@ std::string with_lines(const Reading& reading) {
 
 constexpr std::string_view kClean =
     "G21 (NOTE)\n\nO1 REPEAT [2]\nG91 G1 X10.5 F100\nO1 ENDREPEAT\nM2\n";
+
+TEST(Numbers, AreTheNearestDoubleWhateverTheirLengthAndBlanks) {
+  Random random(1);
+  parser::Block block;
+  for (int trial = 0; trial < 5000; ++trial) {
+    const int digits = random.whole(1, 22);
+    std::string number;
+    for (int digit = 0; digit < digits; ++digit) number += std::to_string(random.whole(0, 9));
+    const bool has_point = trial % 4 != 0;
+    if (has_point) number.insert(random.whole(0, digits), ".");
+    std::string line = "X" + number + "Y1";
+    if (trial % 3 == 0) line.insert(random.whole(1, digits + 1), " ");
+    parser::parse_block(line, 0, {}, block);
+    ASSERT_EQ(block.words.size(), 2) << line;
+    ASSERT_EQ(block.words[0].number, std::stod(number)) << line;
+    ASSERT_EQ(block.words[0].digits, digits) << line;
+    ASSERT_EQ(block.words[0].has_point, has_point) << line;
+  }
+}
 
 TEST(Files, ReadAsTheCleanFileDoes) {
   const std::string clean(kClean);
