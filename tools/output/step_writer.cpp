@@ -1,36 +1,46 @@
 #include "tools/output/step_writer.h"
 
-#include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <numbers>
 #include <span>
 #include <variant>
 
 #include "parser/text.h"
+#include "tools/output/digits.h"
 
 namespace swarf {
 namespace {
 
 constexpr std::size_t kNumberBytes = 32;
-constexpr std::int64_t kNanosInOne = 1'000'000'000;
+constexpr std::size_t kFieldBytes = 2 * kNumberBytes * kAxisCount;  // The longest is a point.
+constexpr std::int64_t kNanosInOne = digits::kBillion;
 
 // Nine decimals, without closing zeros.
 char* put_trimmed(char* out, double value) {
+  if (value == 0) return digits::put_whole(out, 0);
   if (std::abs(value) >= kNanosInOne) return std::to_chars(out, out + kNumberBytes, value).ptr;
   // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and llround is a slow call.
   const auto billionths = static_cast<std::int64_t>(std::abs(value) * kNanosInOne + 0.5);
   if (value < 0 && billionths != 0) *out++ = '-';
-  out = std::to_chars(out, out + kNumberBytes - 1, billionths / kNanosInOne).ptr;
+  out = digits::put_whole(out, static_cast<std::uint32_t>(billionths / kNanosInOne));
   const auto fraction = static_cast<std::uint32_t>(billionths % kNanosInOne);
   if (fraction == 0) return out;
-  // A leading 1 keeps the zeros after the point, which then takes its place.
-  char* end = std::to_chars(out, out + 10, fraction + std::uint32_t{kNanosInOne}).ptr;
   *out = '.';
+  char* end = digits::put_nine(out + 1, fraction);
   while (end[-1] == '0') --end;
   return end;
+}
+
+char* put_text(char* out, std::string_view text) {
+  std::memcpy(out, text.data(), text.size());
+  return out + text.size();
+}
+
+char* put_key(char* out, std::string_view name) {
+  return put_text(put_text(put_text(out, ",\""), name), "\":");
 }
 
 template <typename Enum>
@@ -46,7 +56,7 @@ class Writer {
       : output_(&output), step_(&step), axes_(axes | AxisSet(0b111)) {}
 
   void raw(std::string_view text) {
-    output_->advance(std::ranges::copy(text, output_->reserve(text.size())).out);
+    output_->advance(put_text(output_->reserve(text.size()), text));
   }
 
   void text(std::string_view name, std::string_view value) {
@@ -59,7 +69,8 @@ class Writer {
     raw("\"");
   }
 
-  void operator()(const Segment& segment) {
+  // Flattened, so that each name is copied as a constant and not by a call.
+  [[gnu::flatten]] void operator()(const Segment& segment) {
     const auto* arc = std::get_if<Arc>(&segment.shape);
     const auto* nurbs = std::get_if<Nurbs>(&segment.shape);
     const bool is_rapid = segment.feed.kind == Feed::Kind::kRapid;
@@ -176,24 +187,18 @@ class Writer {
   void operator()(const EndOfProgram& /*end*/) { open("end"); }
 
  private:
+  char* room() { return output_->reserve(kFieldBytes); }
+
   void open(std::string_view kind) {
-    raw(R"({"kind":")");
-    raw(kind);
-    raw("\"");
-    number("line", static_cast<double>(step_->line));
+    char* out = put_text(put_text(room(), R"({"kind":")"), kind);
+    out = put_key(put_text(out, "\""), "line");
+    output_->advance(put_trimmed(out, static_cast<double>(step_->line)));
   }
 
-  void key(std::string_view name) {
-    raw(",\"");
-    raw(name);
-    raw("\":");
-  }
-
-  void value(double x) { output_->advance(put_trimmed(output_->reserve(2 * kNumberBytes), x)); }
+  void key(std::string_view name) { output_->advance(put_key(room(), name)); }
 
   void number(std::string_view name, double x) {
-    key(name);
-    value(x);
+    output_->advance(put_trimmed(put_key(room(), name), x));
   }
 
   void flag(std::string_view name, bool is_on) {
@@ -203,20 +208,19 @@ class Writer {
 
   // For text that needs no escapes.
   void word(std::string_view name, std::string_view value) {
-    key(name);
-    raw("\"");
-    raw(value);
-    raw("\"");
+    char* out = put_text(put_key(room(), name), "\"");
+    output_->advance(put_text(put_text(out, value), "\""));
   }
 
   void coordinates(std::span<const double> point) {
+    char* const first = room();
+    char* out = first;
     for (std::size_t axis = 0; axis < point.size(); ++axis) {
       if (!axes_[axis]) continue;
-      const std::array<char, 5> label{axis == kX ? '{' : ',', '"', kAxisLetters[axis], '"', ':'};
-      raw({label.data(), label.size()});
-      value(point[axis]);
+      out = put_trimmed(put_key(out, kAxisLetters.substr(axis, 1)), point[axis]);
     }
-    raw("}");
+    *first = '{';  // In place of X's comma.
+    output_->advance(put_text(out, "}"));
   }
 
   void point(std::string_view name, std::span<const double> point) {
