@@ -16,27 +16,41 @@ double time_of_fraction_s(const Timing& timing, double fraction) {
   return late_s;
 }
 
+Timing::Progress progress_at(const Piece& piece, double time_s) {
+  if (piece.ends_at_rest && time_s >= piece.timing.duration_s) return {1, 0};
+  return piece.timing.at(time_s);
+}
+
 }  // namespace
+
 Timeline::Timeline(const Pose& start)
     : pieces_{Piece{.cubic = {start}, .timing = {}, .ends_at_rest = true}}, marks_{Mark{}} {}
 
 void Timeline::splice(const Plan& plan) {
   pieces_.resize(plan.first_piece - first_);
   pieces_.insert(pieces_.end(), plan.pieces.begin(), plan.pieces.end());
-  start_s_.resize(plan.first_piece - first_ + 1);
-  for (const Piece& added : plan.pieces)
-    start_s_.push_back(start_s_.back() + added.timing.duration_s);
   while (marks_.back().piece >= plan.first_piece) marks_.pop_back();
+  const std::uint64_t kept_marks = first_mark_ + marks_.size();
   marks_.insert(marks_.end(), plan.marks.begin(), plan.marks.end());
+
+  starts_.resize(plan.first_piece - first_ + 1);
+  starts_.back().marks_before = kept_marks;
+  std::size_t mark = 0;
+  std::uint64_t number = plan.first_piece;
+  for (const Piece& added : plan.pieces) {
+    while (mark < plan.marks.size() && plan.marks[mark].piece <= number) ++mark;
+    starts_.push_back({starts_.back().time_s + added.timing.duration_s, kept_marks + mark});
+    ++number;
+  }
   first_loose_ = plan.first_loose_piece;
 }
 
 void Timeline::forget_before(const Cursor& cursor) {
   for (; first_ < cursor.piece; ++first_) {
     pieces_.pop_front();
-    start_s_.pop_front();
+    starts_.pop_front();
   }
-  while (marks_.size() > 1 && marks_[1].piece < first_) marks_.pop_front();
+  for (; marks_.size() > 1 && marks_[1].piece < first_; ++first_mark_) marks_.pop_front();
 }
 
 Cursor Timeline::advanced(Cursor cursor, double step_s) const {
@@ -73,23 +87,22 @@ bool Timeline::is_end(const Cursor& cursor) const {
   return true;
 }
 
-Timing::Progress Timeline::progress(const Cursor& cursor) const {
-  const Piece& here = piece(cursor.piece);
-  if (here.ends_at_rest && cursor.time_s >= here.timing.duration_s) return {1, 0};
-  return here.timing.at(cursor.time_s);
-}
-
 MotionState Timeline::state(const Cursor& cursor) const {
-  return piece(cursor.piece).at(progress(cursor));
+  const Piece& here = piece(cursor.piece);
+  return here.at(progress_at(here, cursor.time_s));
 }
 
 Sample Timeline::sample(const Cursor& cursor) const {
-  const Timing::Progress now = progress(cursor);
-  const auto later = std::partition_point(marks_.begin() + 1, marks_.end(), [&](const Mark& mark) {
-    return mark.piece < cursor.piece ||
-           (mark.piece == cursor.piece && mark.fraction <= now.fraction);
-  });
-  return {piece(cursor.piece).at(now), std::prev(later)->label};
+  const Piece& here = piece(cursor.piece);
+  const Timing::Progress now = progress_at(here, cursor.time_s);
+  const auto first_mark_of = [&](std::uint64_t number) {
+    return marks_.begin() +
+           static_cast<std::ptrdiff_t>(starts_[number - first_].marks_before - first_mark_);
+  };
+  const auto later =
+      std::partition_point(first_mark_of(cursor.piece), first_mark_of(cursor.piece + 1),
+                           [&](const Mark& mark) { return mark.fraction <= now.fraction; });
+  return {here.at(now), std::prev(later)->label};
 }
 
 std::optional<Cursor> Timeline::end_of_line(const Cursor& from, std::uint64_t line) const {
@@ -111,7 +124,8 @@ std::optional<Cursor> Timeline::end_of_line(const Cursor& from, std::uint64_t li
 }
 
 double Timeline::time_between_s(const Cursor& from, const Cursor& to) const {
-  return (start_s_[to.piece - first_] - start_s_[from.piece - first_]) + (to.time_s - from.time_s);
+  return (starts_[to.piece - first_].time_s - starts_[from.piece - first_].time_s) +
+         (to.time_s - from.time_s);
 }
 
 double Timeline::firm_time_s(const Cursor& cursor) const {

@@ -60,12 +60,16 @@ class Timeline {
   [[nodiscard]] const Label& last_label() const { return marks_.back().label; }
 
  private:
-  [[nodiscard]] Timing::Progress progress(const Cursor& cursor) const;
+  struct Start {
+    double time_s = 0;               // Too coarse to sample by.
+    std::uint64_t marks_before = 1;  // In the whole job.
+  };
 
   std::deque<Piece> pieces_;
-  std::deque<double> start_s_{0, 0};  // Of each piece and of the end; too coarse to sample by.
+  std::deque<Start> starts_{{}, {}};  // Of each piece and of the end.
   std::deque<Mark> marks_;            // Never empty: the first is at or before the first piece.
   std::uint64_t first_ = 0;
+  std::uint64_t first_mark_ = 0;
   std::uint64_t first_loose_ = 1;
 };
 
