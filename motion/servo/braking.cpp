@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace swarf::braking {
 namespace {
 
 constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
+// Relative, of the sum of terms that makes a braking distance.
+constexpr double kSumRounding = 2 * kRounding;
+constexpr int kSecants = 12;     // Then bisection takes over, which cannot stall.
 constexpr int kBisections = 56;  // More than a double has bits.
 
 double triangle(double n) { return n * (n + 1) / 2; }
@@ -15,6 +19,23 @@ double triangle(double n) { return n * (n + 1) / 2; }
 double coast(double a, double j) {
   const double n = std::floor(std::abs(a) / j);
   return std::copysign(n * std::abs(a) - j * triangle(n), a);
+}
+
+// More than the distance of any stop whose first step has an acceleration within +-a: its highest
+// speed, for all of its time.
+double reach(double v, double a, const Brakes& brakes) {
+  constexpr double kPartPeriods = 4;  // The first step, and one for each phase that is rounded up.
+  const double top = std::abs(v) + a + a * a / (2 * brakes.j);
+  return top * (kPartPeriods + (a + brakes.max_a) / brakes.j + top / brakes.max_a);
+}
+
+struct Probe {
+  double a;
+  double excess;  // How far past the target the braking would end.
+};
+
+double secant(const Probe& from, const Probe& other) {
+  return from.a - from.excess * (other.a - from.a) / (other.excess - from.excess);
 }
 
 }  // namespace
@@ -50,20 +71,30 @@ Stop to_rest(double v, double a, const Brakes& brakes) noexcept {
 
 double toward_distance(double distance, double v, double least, double most,
                        const Brakes& brakes) noexcept {
-  const auto excess = [&](double a) {
-    return v + a + to_rest(v + a, a, brakes).distance - distance;
+  if (std::abs(distance) > reach(v, std::max(std::abs(least), std::abs(most)), brakes))
+    return distance > 0 ? most : least;
+  const auto probe = [&](double a) -> Probe {
+    return {a, v + a + to_rest(v + a, a, brakes).distance - distance};
   };
-  double above = excess(most);
-  if (above <= 0) return most;
-  double below = excess(least);
-  if (below >= 0) return least;
-  for (int i = 0; i < kBisections; ++i) {
-    const double middle = (least + most) / 2;
-    const double value = excess(middle);
-    (value < 0 ? least : most) = middle;
-    (value < 0 ? below : above) = value;
+  Probe high = probe(most);
+  if (high.excess <= 0) return most;
+  Probe low = probe(least);
+  if (low.excess >= 0) return least;
+
+  // On the last ramp of a stop the answer lies by a kink, which secants would only creep up on.
+  double a = to_gain(-v, brakes.j);
+  const double rounding = kSumRounding * (std::abs(distance) + std::abs(v));
+  Probe last = -low.excess < high.excess ? low : high;
+  for (int i = 0; i < kSecants + kBisections; ++i) {
+    if (!(a > low.a && a < high.a)) a = secant(low, high);
+    if (i >= kSecants) a = (low.a + high.a) / 2;
+    if (a <= low.a || a >= high.a) return std::clamp(a, low.a, high.a);
+    const Probe found = probe(a);
+    if (std::abs(found.excess) <= rounding) return a;
+    (found.excess < 0 ? low : high) = found;
+    a = secant(found, std::exchange(last, found));
   }
-  return least + (most - least) * below / (below - above);
+  return secant(low, high);
 }
 
 double rounding_at(double position) noexcept {

@@ -7,7 +7,8 @@
 // The fastest way to gain dv therefore takes the a with  a + coast(a) = dv,  or the nearest that
 // is allowed. Braking is that rule with dv = -v: some steps at full jerk, some at -A, and the ramp
 // back to zero. Their sums give the distance in closed form, and that grows with the first a. So
-// one a ends the braking exactly on a target, and bisection finds it.
+// one a ends the braking exactly on a target. The distance is piecewise linear in a, so a secant
+// through two points of the right piece finds it.
 #pragma once
 
 namespace swarf::braking {

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <random>
 
+#include "motion/servo/braking.h"
+
 namespace swarf {
 namespace {
 
@@ -123,6 +125,24 @@ TEST_F(RandomRamps, NeverPassTheirBounds) {
     }
     ASSERT_EQ(ramp.position(), bound) << trial;
     ASSERT_TRUE(ramp.at_rest()) << trial;
+  }
+}
+
+TEST(Braking, FindsTheStepAfterWhichItEndsOnTheTarget) {
+  std::mt19937 random(1);
+  const auto within = [&](double low, double high) {
+    return std::uniform_real_distribution(low, high)(random);
+  };
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const braking::Brakes brakes{.max_a = 0.002, .j = 0.008 * std::pow(10, within(-3, 0))};
+    const double v = within(-1, 1) * std::pow(10, within(-5, 0));
+    const double before = within(-brakes.max_a, brakes.max_a);
+    const double least = std::max(before - brakes.j, -brakes.max_a);
+    const double most = std::min(before + brakes.j, brakes.max_a);
+    const auto end = [&](double a) { return v + a + braking::to_rest(v + a, a, brakes).distance; };
+    const double target = end(within(least, most));
+    ASSERT_NEAR(end(braking::toward_distance(target, v, least, most, brakes)), target,
+                1e-13 * std::max(std::abs(target), 1.0));
   }
 }
 
