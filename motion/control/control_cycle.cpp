@@ -1,8 +1,9 @@
 #include "motion/control/control_cycle.h"
 
 #include <algorithm>
-#include <boost/lockfree/spsc_queue.hpp>
 #include <cmath>
+
+#include "motion/control/warm_queue.h"
 
 namespace swarf {
 namespace {
@@ -17,8 +18,8 @@ constexpr double kSettlingS = 0.02;
 }  // namespace
 
 struct ControlCycle::Queues {
-  boost::lockfree::spsc_queue<Order> orders{kQueuedOrders};
-  boost::lockfree::spsc_queue<Report> reports{kQueuedReports};
+  WarmQueue<Order> orders{kQueuedOrders};
+  WarmQueue<Report> reports{kQueuedReports};
 };
 
 ControlCycle::ControlCycle(const Machine& machine, hal::Driver& driver)

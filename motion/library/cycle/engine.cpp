@@ -1,9 +1,9 @@
 #include "motion/library/cycle/engine.h"
 
 #include <algorithm>
-#include <boost/lockfree/spsc_queue.hpp>
 #include <cmath>
 
+#include "motion/control/warm_queue.h"
 #include "motion/signals/spindle_signal.h"
 
 namespace swarf::library {
@@ -26,12 +26,12 @@ struct Engine::Queues {
         groups(cycles * axis_count + 1),
         images(cycles * image_bytes + 1) {}
 
-  boost::lockfree::spsc_queue<Order> orders{kQueuedOrders};
-  boost::lockfree::spsc_queue<Notice> notices{kNoticeReserve + kQueuedOrders};
-  boost::lockfree::spsc_queue<CycleSample> heads;
-  boost::lockfree::spsc_queue<AxisSample> axes;
-  boost::lockfree::spsc_queue<GroupSample> groups;
-  boost::lockfree::spsc_queue<std::uint8_t> images;
+  WarmQueue<Order> orders{kQueuedOrders};
+  WarmQueue<Notice> notices{kNoticeReserve + kQueuedOrders};
+  WarmQueue<CycleSample> heads;
+  WarmQueue<AxisSample> axes;
+  WarmQueue<GroupSample> groups;
+  WarmQueue<std::uint8_t> images;
 };
 
 Engine::Engine(const Machine& machine, const std::vector<AxisEntry>& axes, hal::Driver& driver,
