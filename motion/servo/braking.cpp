@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <utility>
 
@@ -16,9 +17,25 @@ constexpr int kBisections = 56;  // More than a double has bits.
 
 double triangle(double n) { return n * (n + 1) / 2; }
 
+// The whole periods in `periods`, and none if it is negative. Without SSE4.1, floor is far slower.
+double whole(double periods) {
+  constexpr double kEndless = 1e18;
+  return static_cast<double>(static_cast<std::int64_t>(std::max(0.0, std::min(kEndless, periods))));
+}
+
+// Each of these waits for the one before, so they multiply by 1 / j: a division takes longer.
 double coast(double a, double j) {
-  const double n = std::floor(std::abs(a) / j);
+  const double n = whole(std::abs(a) * (1 / j));
   return std::copysign(n * std::abs(a) - j * triangle(n), a);
+}
+
+// How many steps at full jerk follow the first of the fastest way to gain `dv`.
+double ramp_steps(double dv, double j) {
+  return whole(std::sqrt(0.25 + std::abs(dv) * (2 / j)) - 0.5);
+}
+
+double first_step(double dv, double j, double n) {
+  return std::copysign((std::abs(dv) + j * triangle(n)) / (n + 1), dv);
 }
 
 // More than the distance of any stop whose first step has an acceleration within +-a: its highest
@@ -40,10 +57,7 @@ double secant(const Probe& from, const Probe& other) {
 
 }  // namespace
 
-double to_gain(double dv, double j) noexcept {
-  const double n = std::floor((std::sqrt(1 + 8 * std::abs(dv) / j) - 1) / 2);
-  return std::copysign((std::abs(dv) + j * triangle(n)) / (n + 1), dv);
-}
+double to_gain(double dv, double j) noexcept { return first_step(dv, j, ramp_steps(dv, j)); }
 
 Stop to_rest(double v, double a, const Brakes& brakes) noexcept {
   const double max_a = brakes.max_a;
@@ -54,18 +68,18 @@ Stop to_rest(double v, double a, const Brakes& brakes) noexcept {
   }
   // The peak deceleration of continuous braking overestimates the steps at full jerk by at most 1.
   const double peak = std::sqrt(std::max(0.0, j * (v - a / 2) + a * a / 2));
-  double k = std::max(0.0, std::floor((a + std::min(peak, max_a)) / j));
+  double k = whole((a + std::min(peak, max_a)) * (1 / j));
   const auto velocity_after = [&](double steps) { return v + steps * a - j * triangle(steps); };
   if (k > 0 && velocity_after(k) + coast(a - k * j, j) < 0) --k;
   double distance = k * v + triangle(k) * (a - j * (k + 2) / 3);
   v = velocity_after(k);
 
-  const double m = std::max(0.0, std::floor((v - coast(max_a, j)) / max_a));
+  const double m = whole((v - coast(max_a, j)) * (1 / max_a));
   distance += m * v - max_a * triangle(m);
   v -= m * max_a;
 
-  const double last = to_gain(v, j);
-  const double n = std::floor(std::abs(last) / j);
+  const double n = ramp_steps(v, j);
+  const double last = first_step(v, j, n);
   return {distance + triangle(n) * (last - j * (2 * n + 1) / 3), k + m + n + 1};
 }
 
