@@ -205,7 +205,10 @@ std::span<const GCode> g_codes() { return kGCodes; }
 std::span<const MCode> m_codes() { return kMCodes; }
 
 std::span<const GCode> g_meanings(int tenths) {
-  const auto* first = std::ranges::lower_bound(kGCodes, tenths, {}, &GCode::tenths);
+  // Most blocks have G0 to G3, which come first.
+  const auto* first = tenths <= 30 ? kGCodes.begin()
+                                   : std::ranges::lower_bound(kGCodes, tenths, {}, &GCode::tenths);
+  while (first != kGCodes.end() && first->tenths < tenths) ++first;
   const auto* last = first;
   while (last != kGCodes.end() && last->tenths == tenths) ++last;
   return {first, last};

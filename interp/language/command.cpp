@@ -30,11 +30,8 @@ void Command::clear(std::size_t block_column) {
   machine_m_words.clear();
 }
 
-void Command::add(char letter, const Entry& entry) {
-  if (has(letter)) fail(entry.column, "the block has two {} words; remove one", word_name(letter));
-  entries_[slot(letter)] = entry;
-  given_ |= bit(letter);
-  untaken_ |= bit(letter);
+void Command::refuse_second(char letter, std::size_t column) {
+  fail(column, "the block has two {} words; remove one", word_name(letter));
 }
 
 void Command::add(const GCode& code, std::size_t column, bool last_wins) {

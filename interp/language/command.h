@@ -34,7 +34,12 @@ class Command {
 
   void clear(std::size_t block_column);
   /// These throw a Fault if the letter or group is there already.
-  void add(char letter, const Entry& entry);
+  void add(char letter, const Entry& entry) {
+    if (has(letter)) refuse_second(letter, entry.column);
+    entries_[slot(letter)] = entry;
+    given_ |= bit(letter);
+    untaken_ |= bit(letter);
+  }
   void add(const GCode& code, std::size_t column, bool last_wins);
   void add(const MCode& code, std::size_t column);
 
@@ -74,6 +79,7 @@ class Command {
   std::vector<Code> machine_m_words;  ///< Those that are not built in.
 
  private:
+  [[noreturn]] static void refuse_second(char letter, std::size_t column);
   static constexpr std::size_t slot(char letter) {
     return letter == '$' ? 63 : static_cast<std::size_t>(letter - '@');
   }

@@ -12,10 +12,9 @@ constexpr double kLeastDeg = 0.001;
 // Fewer increments than this make no depth of cut, so the value was meant in mm or inches.
 constexpr double kFewestIncrements = 10;
 
-// Fanuc and Haas can be set to read X100 as 100 least increments. The word must be there.
-double take_scaled(Context& context, Command& command, char letter, double least) {
-  const double value = *command.take(letter);
-  if (!command.entry(letter).is_whole || value == 0) return value;
+// Fanuc and Haas can be set to read X100 as 100 least increments.
+double scaled_whole(Context& context, const Command& command, char letter, double least) {
+  const double value = command.entry(letter).value;
   if (context.settings.whole_numbers == WholeNumbers::kLeastIncrement) return value * least;
   if (context.settings.whole_numbers == WholeNumbers::kUnstated && context.is(kIso)) {
     context.report.warn_once(
@@ -25,6 +24,13 @@ double take_scaled(Context& context, Command& command, char letter, double least
         letter, value, value * least);
   }
   return value;
+}
+
+// The word must be there.
+inline double take_scaled(Context& context, Command& command, char letter, double least) {
+  const double value = *command.take(letter);
+  if (!command.entry(letter).is_whole || value == 0) return value;
+  return scaled_whole(context, command, letter, least);
 }
 
 double least_length(const Context& context) {
@@ -52,7 +58,7 @@ bool names_axis(const Context& context, const Command& command, std::size_t axis
   return command.has(axis_letter(axis)) && (axis < kU || !context.is(kLathes));
 }
 
-double take_named_axis(Context& context, Command& command, std::size_t axis) {
+inline double take_named_axis(Context& context, Command& command, std::size_t axis) {
   const char letter = axis_letter(axis);
   if (!context.settings.axes[axis]) {
     fail(command.column(letter), "this machine has no {} axis{}", letter,

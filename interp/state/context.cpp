@@ -110,7 +110,8 @@ Draft& Context::add_segment() {
     fail(column, "this block makes more than {} moves; is its depth of cut or its count right?",
          kMaxStepsPerBlock);
   }
-  Draft& draft = drafts.emplace_back();
+  static const Draft kBlank;  // Copying it is quicker than clearing a new one.
+  Draft& draft = drafts.emplace_back(kBlank);
   draft.step.line = report.line;
   draft.step.file = report.file;
   draft.step.tip = state.tip;

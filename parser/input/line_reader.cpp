@@ -1,7 +1,5 @@
 #include "parser/input/line_reader.h"
 
-#include <algorithm>
-
 #include "parser/fault.h"
 #include "parser/text.h"
 
@@ -63,18 +61,19 @@ std::optional<std::string_view> LineReader::next() {
 
 std::string_view LineReader::byte_line() {
   while (true) {
-    const std::string_view bytes = tape_.at(mark_.offset);
+    // A little at a time, since a file may have no LF at all.
+    const std::string_view bytes = tape_.at(mark_.offset).substr(0, kUsualLineBytes);
     if (bytes.empty()) return gathered_;
-    const auto* ending = std::ranges::find_if(bytes, [](char c) { return ends_line(c); });
-    const std::string_view part(bytes.begin(), ending);
+    std::string_view part = bytes.substr(0, bytes.find('\n'));
+    part = part.substr(0, part.find('\r'));
     mark_.offset += part.size();
     check_length(gathered_.size() + part.size());
-    if (ending == bytes.end()) {
+    if (part.size() == bytes.size()) {
       gathered_ += part;
       continue;
     }
     ++mark_.offset;
-    mark_.after_cr = *ending == '\r';
+    mark_.after_cr = bytes[part.size()] == '\r';
     return gathered_.empty() ? part : std::string_view(gathered_ += part);
   }
 }

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 namespace swarf::digits {
 
@@ -34,13 +35,28 @@ inline char* put_nine(char* out, std::uint32_t value) {
   return put_three(out, value % 1000);
 }
 
-/// With no leading zeros.
-inline char* put_whole(char* out, std::uint32_t value) {
-  if (value >= kTriples.size()) return std::to_chars(out, out + 10, value).ptr;
+/// The same without closing zeros. `value` is not zero.
+inline char* put_nine_trimmed(char* out, std::uint32_t value) {
+  std::uint32_t last = value / 1'000'000;
+  if (value % 1'000'000 != 0) out = put_three(out, std::exchange(last, value / 1000 % 1000));
+  if (value % 1000 != 0) out = put_three(out, std::exchange(last, value % 1000));
+  return put_three(out, last) - static_cast<int>(last % 10 == 0) -
+         static_cast<int>(last % 100 == 0);
+}
+
+/// With no leading zeros. `value` is under a thousand.
+inline char* put_leading(char* out, std::uint32_t value) {
   const auto zeros = static_cast<std::size_t>(value < 100) + static_cast<std::size_t>(value < 10);
   const auto* bytes = reinterpret_cast<const char*>(kTriples.data());
   std::memcpy(out, bytes + value * sizeof(Triple) + zeros, sizeof(Triple));
   return out + 3 - zeros;
+}
+
+/// With no leading zeros.
+inline char* put_whole(char* out, std::uint32_t value) {
+  if (value < 1000) return put_leading(out, value);
+  if (value < 1'000'000) return put_three(put_leading(out, value / 1000), value % 1000);
+  return std::to_chars(out, out + 10, value).ptr;
 }
 
 }  // namespace swarf::digits

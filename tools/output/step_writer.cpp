@@ -29,9 +29,7 @@ char* put_trimmed(char* out, double value) {
   const auto fraction = static_cast<std::uint32_t>(billionths % kNanosInOne);
   if (fraction == 0) return out;
   *out = '.';
-  char* end = digits::put_nine(out + 1, fraction);
-  while (end[-1] == '0') --end;
-  return end;
+  return digits::put_nine_trimmed(out + 1, fraction);
 }
 
 char* put_text(char* out, std::string_view text) {
