@@ -26,6 +26,7 @@ if(SWARF_TESTS)
   enable_testing()
   add_subdirectory(programs/library)
   add_subdirectory(tests)
+  add_subdirectory(bench)
 endif()
 
 if(SWARF_UNITY)
