@@ -10,10 +10,13 @@ swarf_library(lookahead
     polyline/path_buffer.cpp
     polyline/simplify.cpp
     polyline/tip_gauge.cpp
-    window/clock.cpp
-    window/knots.cpp
+    guide/anchors.cpp
+    guide/clock.cpp
+    guide/knots.cpp
+    guide/scales.cpp
+    guide/survey.cpp
+    guide/walls.cpp
     window/lone_line.cpp
-    window/scales.cpp
     window/window.cpp
     fit/certify.cpp
     fit/fit.cpp
@@ -30,6 +33,7 @@ swarf_library(lookahead
     kinematics/trace.cpp
     retime/retime.cpp
     retime/rows.cpp
+    retime/sweeps.cpp
     trajectory/governor.cpp
     trajectory/guard.cpp
     trajectory/piece.cpp

@@ -38,6 +38,15 @@ Limits scaled_limits(const PlannerSettings& settings, const Coordinates& scale) 
   return limits;
 }
 
+// Zero for an axis that has no limits, and so does not move.
+Coordinates inverse_velocities(const Limits& limits) {
+  Coordinates inverses = Coordinates::Zero();
+  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+    if (limits[axis].velocity > 0) inverses[axis] = 1 / limits[axis].velocity;
+  }
+  return inverses;
+}
+
 bool is_sound(const Segment& segment) {
   if (!Coordinates(segment.end.data()).allFinite() || !(segment.tolerance_mm > 0)) return false;
   if (!std::isfinite(segment.tolerance_mm) || !std::isfinite(segment.feed.value)) return false;
@@ -62,10 +71,15 @@ struct Move {
   bool is_line = false;
   Coordinates direction = Coordinates::Zero();  // Of a line.
   double speed = 0;
-  double creep_speed = 0;  // Stopping from this costs next to nothing.
 };
 
-bool joins(const Move& last, const Move& next) {
+// Stopping from this costs next to nothing.
+double creep_speed(const Move& move, const Limits& limits) {
+  const AxisLimits along = limits_along(limits, move.direction);
+  return move.tolerance_mm / (2 * planning::corner_time_s(along, move.tolerance_mm));
+}
+
+bool joins(const Move& last, const Move& next, const Limits& limits) {
   if (last.mode != next.mode || last.tolerance_mm != next.tolerance_mm) return false;
   if (next.mode == PathMode::kExactStop || last.tool != next.tool) return false;
   if (next.mode == PathMode::kExactPath &&
@@ -76,7 +90,8 @@ bool joins(const Move& last, const Move& next) {
   // Smoothing a fast move into a creeping one leaves ripples that would be crept through too.
   constexpr double kViolentRatio = 4;
   const auto [slow, fast] = std::minmax(last.speed, next.speed);
-  return fast < kViolentRatio * slow || slow > std::min(last.creep_speed, next.creep_speed);
+  return fast < kViolentRatio * slow ||
+         slow > std::min(creep_speed(last, limits), creep_speed(next, limits));
 }
 
 }  // namespace
@@ -87,18 +102,20 @@ class Planner::State {
       : kinematics_(settings.kinematics),
         scale_(planning::axis_scale(settings.mm_per_degree)),
         limits_(scaled_limits(settings, scale_)),
+        per_velocity_(inverse_velocities(limits_)),
         sink_(std::move(sink)),
-        stroke_(limits_, settings.period_s, planning::scaled(start, scale_),
-                [this](Plan& plan) { return deliver(plan); }) {}
+        stroke_(limits_, settings.period_s, settings.is_inside_only,
+                planning::scaled(start, scale_), [this](Plan& plan) { return deliver(plan); }) {}
 
   void add(const Segment& segment, const Label& label) {
     const Coordinates gap = planning::scaled(segment.start, scale_) - stroke_.end();
-    if (!is_sound(segment) || !(gap.norm() <= kJoinedMm)) {
+    if (!is_sound(segment) || !(gap.squaredNorm() <= kJoinedMm * kJoinedMm)) {
       throw std::invalid_argument("the move is not valid, or does not start where the last ended");
     }
     const Coordinates end = planning::scaled(segment.end, scale_);
     const bool is_line = std::holds_alternative<Line>(segment.shape);
-    if (is_line && (end - stroke_.end()).norm() <= planning::kSamePointMm) {
+    const Coordinates step = end - stroke_.end();
+    if (is_line && step.squaredNorm() <= planning::kSamePointMm * planning::kSamePointMm) {
       const bool runs_on = segment.mode == PathMode::kExactPath && last_.mode == segment.mode;
       if (segment.mode != PathMode::kBlend && !runs_on) stop();
       return;
@@ -107,8 +124,8 @@ class Planner::State {
     FeedCap feed = planning::feed_cap(segment, scale_);
     std::optional<planning::TipGauge> gauge;
     if (segment.tool) feed = gauge.emplace(kinematics_, *segment.tool, scale_).cap(segment, feed);
-    const Move move = describe(segment, end, feed);
-    if (!joins(last_, move)) {
+    const Move move = describe(segment, step, feed);
+    if (!joins(last_, move, limits_)) {
       stroke_.finish();
       stroke_.begin(move.tolerance_mm, gauge);
     }
@@ -117,7 +134,7 @@ class Planner::State {
     if (is_line) {
       stroke_.add_line(end, feed);
     } else {
-      planning::flatten(segment, scale_, planning::kPolylineShare * move.tolerance_mm,
+      planning::flatten(segment, scale_, planning::polyline_error_mm(move.tolerance_mm),
                         [&](const Coordinates& point) { stroke_.add_chord(point, feed); });
     }
     if (move.mode == PathMode::kExactStop) stop();
@@ -131,7 +148,8 @@ class Planner::State {
   planning::Stroke& stroke() { return stroke_; }
 
  private:
-  [[nodiscard]] Move describe(const Segment& segment, const Coordinates& end, const FeedCap& feed) {
+  [[nodiscard]] Move describe(const Segment& segment, const Coordinates& step,
+                              const FeedCap& feed) const {
     Move move{.mode = segment.mode,
               .tolerance_mm = std::max(segment.tolerance_mm, kLeastToleranceMm),
               .tool = segment.tool,
@@ -142,11 +160,10 @@ class Planner::State {
     if (move.mode != PathMode::kBlend) {
       move.tolerance_mm = std::min(move.tolerance_mm, kExactCurveToleranceMm);
     }
-    move.direction = move.is_line ? Coordinates((end - stroke_.end()).normalized())
-                                  : Coordinates(Coordinates::Unit(kX));
-    const AxisLimits along = limits_along(limits_, move.direction);
-    move.speed = std::min(along.velocity, feed.speed_along(move.direction));
-    move.creep_speed = move.tolerance_mm / (2 * planning::corner_time_s(along, move.tolerance_mm));
+    move.direction =
+        move.is_line ? Coordinates(step * (1 / step.norm())) : Coordinates(Coordinates::Unit(kX));
+    const double share = move.direction.cwiseAbs().cwiseProduct(per_velocity_).maxCoeff();
+    move.speed = std::min(1 / share, feed.speed_along(move.direction));
     return move;
   }
 
@@ -164,6 +181,7 @@ class Planner::State {
   motion::Kinematics kinematics_;
   Coordinates scale_;
   Limits limits_;
+  Coordinates per_velocity_;
   PlanSink sink_;
   planning::Stroke stroke_;
   Move last_;

@@ -28,6 +28,9 @@ struct PlannerSettings {
   /// axes together. 1 is the arc of a part of 57 mm radius.
   double mm_per_degree = 1;
   motion::Kinematics kinematics{};  ///< For the feeds of segments that have a `tool`.
+  /// Corners are cut on their inside alone. Otherwise the tool may first swing wide, which is
+  /// quicker.
+  bool is_inside_only = false;
 };
 
 /// How often the planner had to settle for less. The motion is certified all the same.

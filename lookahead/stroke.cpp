@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "lookahead/guide/survey.h"
 #include "lookahead/polyline/simplify.h"
 #include "lookahead/window/lone_line.h"
 
@@ -13,21 +14,16 @@ constexpr std::size_t kMostVertices = 20'000;
 constexpr std::size_t kMostMarks = 100'000;
 // A straight run may be this many vertices and still wait to be planned as one line.
 constexpr std::size_t kMostStraightVertices = 1000;
-// The clock first looks at this many vertices, then at four times as many until they fill a window.
-constexpr std::size_t kFirstLook = 512;
+// The clock first looks at this many vertices more than the last window had, and half again; then
+// at four times as many until they fill a window.
+constexpr std::size_t kFirstLook = 64;
 constexpr int kTriesPerPace = 3;
 // Slower clocks give the fit more knots; the retiming wins most of the speed back.
 constexpr std::array kPacesFromRest{1.0, 0.6, 0.35};
 // The solver's rows are met to a part in ten million.
 constexpr double kSolverReserve = 1 - 1e-6;
 
-double least_time_s(const Vertex& from, const Vertex& to, const Limits& limits) {
-  const Coordinates step = to.point - from.point;
-  const double length_mm = step.norm();
-  const Coordinates direction = step / length_mm;
-  return length_mm /
-         std::min(limits_along(limits, direction).velocity, to.feed.speed_along(direction));
-}
+double least_time_s(const Vertex& end) { return end.length_mm / end.along.velocity; }
 
 Limits with_solver_reserve(Limits limits) {
   for (AxisLimits& axis : limits) {
@@ -39,8 +35,12 @@ Limits with_solver_reserve(Limits limits) {
 
 }  // namespace
 
-Stroke::Stroke(const Limits& limits, double period_s, const Coordinates& start, Sink sink)
-    : limits_(limits), period_s_(period_s), sink_(std::move(sink)) {
+Stroke::Stroke(const Limits& limits, double period_s, bool is_inside_only, const Coordinates& start,
+               Sink sink)
+    : limits_(limits),
+      period_s_(period_s),
+      is_inside_only_(is_inside_only),
+      sink_(std::move(sink)) {
   buffer_.restart(start, 0);
 }
 
@@ -48,8 +48,10 @@ void Stroke::begin(double tolerance_mm, const std::optional<TipGauge>& gauge) {
   gauge_ = gauge;
   tolerance_mm_ = tolerance_mm;
   axes_.reset();
-  buffer_.restart(Coordinates(buffer_.end()), kPolylineShare * tolerance_mm);
+  buffer_.restart(Coordinates(buffer_.end()), polyline_error_mm(tolerance_mm));
   seen_vertices_ = 1;
+  surveyed_vertices_ = 0;
+  last_vertices_ = 0;
   unplanned_s_ = 0;
   stop_vertex_ = 0;
   stop_mark_ = 0;
@@ -102,7 +104,8 @@ void Stroke::take_in_new_edges() {
   for (; seen_vertices_ < path.size(); ++seen_vertices_) {
     const Vertex& from = path[seen_vertices_ - 1];
     axes_ |= moving_axes(path[seen_vertices_].point - from.point);
-    unplanned_s_ += least_time_s(from, path[seen_vertices_], limits_);
+    survey_edge(buffer_.surroundings(), buffer_.behind() + seen_vertices_, limits_);
+    unplanned_s_ += least_time_s(path[seen_vertices_]);
   }
   if (axes_ != known)
     scales_ = make_scales(with_solver_reserve(limits_), period_s_, tolerance_mm_, axes_);
@@ -126,14 +129,19 @@ bool Stroke::is_one_line() const {
   const auto has_last_feed = [&](const Vertex& vertex) {
     return vertex.feed.same_as(path.back().feed);
   };
-  return !joint_ && path.size() <= kMostStraightVertices &&
-         (path.back().point - path.front().point).norm() > kSamePointMm &&
-         std::ranges::all_of(path.subspan(1), has_last_feed) &&
-         is_straight(path, kPolylineShare * tolerance_mm_);
+  if (joint_ || path.size() > kMostStraightVertices ||
+      (path.back().point - path.front().point).norm() <= kSamePointMm ||
+      !std::ranges::all_of(path.subspan(1), has_last_feed)) {
+    return false;
+  }
+  std::vector<Coordinates> points(path.size());
+  std::ranges::transform(path, points.begin(), &Vertex::point);
+  return is_straight(points, polyline_error_mm(tolerance_mm_));
 }
 
 void Stroke::plan_next(bool is_finishing) {
   scales_.feed_scale = feed_scale_;
+  scales_.is_inside_only = is_inside_only_;
   scales_.gauge = gauge_ ? &*gauge_ : nullptr;
   if (!joint_) {
     deliver(plan_from_rest(is_finishing), is_finishing);
@@ -161,12 +169,17 @@ Stroke::Planned Stroke::plan_from_rest(bool is_finishing) {
 
 // Tries a full window, then shorter ones that end before the trouble.
 std::optional<Stroke::Planned> Stroke::try_windows(const Joint& joint, double pace) {
+  surveyed_vertices_ =
+      survey_corners(buffer_.surroundings(), buffer_.behind() + surveyed_vertices_, scales_) -
+      buffer_.behind();
   double horizon_s = scales_.horizon_s;
   for (int tries = 0; tries < kTriesPerPace; ++tries) {
     const auto [end, clock] = choose_end(joint, horizon_s, pace);
     if (end <= stop_vertex_) break;
-    auto result =
-        plan_window(buffer_.path().first(end + 1), buffer_.marks(), joint, clock, scales_);
+    std::vector<Wall> walls =
+        build_walls(buffer_.surroundings(), buffer_.behind(), buffer_.behind() + end, scales_);
+    auto result = plan_window(buffer_.path().first(end + 1), std::move(walls), buffer_.marks(),
+                              joint, clock, scales_);
     if (auto* window = std::get_if<Window>(&result)) return Planned{std::move(*window), end};
     const WindowFailure& failure = std::get<WindowFailure>(result);
     if (failure.cause != WindowFailure::Cause::kTooManySpans) ++fallbacks_.retries;
@@ -180,10 +193,10 @@ std::optional<Stroke::Planned> Stroke::try_windows(const Joint& joint, double pa
 std::pair<std::size_t, Clock> Stroke::choose_end(const Joint& joint, double horizon_s,
                                                  double pace) {
   const auto clock_to = [&](std::size_t end) {
-    return run_clock(buffer_.path().first(end + 1), joint.clock_start(), scales_, pace);
+    return run_clock(buffer_.path().first(end + 1), joint.clock, scales_, pace);
   };
   const std::size_t last = buffer_.path().size() - 1;
-  std::size_t end = std::min(stop_vertex_ + kFirstLook, last);
+  std::size_t end = std::min(stop_vertex_ + kFirstLook + last_vertices_ * 3 / 2, last);
   Clock clock = clock_to(end);
   while (end < last && clock.braking_s < horizon_s) {
     end = std::min(4 * end, last);
@@ -193,7 +206,7 @@ std::pair<std::size_t, Clock> Stroke::choose_end(const Joint& joint, double hori
   const bool is_full_try = horizon_s == scales_.horizon_s;
   if (clock.vertex_s.back() <= horizon_s * (is_full_try ? 1.25 : 1)) return {end, std::move(clock)};
 
-  const double distance_mm = distance_at(clock, buffer_.path(), horizon_s);
+  const double distance_mm = read_clock(clock, buffer_.path(), horizon_s).distance_mm;
   if (distance_mm <= buffer_.path()[stop_vertex_].distance_mm) return {stop_vertex_, {}};
   end = buffer_.vertex_at(distance_mm, 10 * kSamePointMm);
   seen_vertices_ = buffer_.path().size();
@@ -216,10 +229,11 @@ void Stroke::deliver(Planned planned, bool is_finishing) {
     return;
   }
 
+  last_vertices_ = planned.end_vertex;
   if (window.slowed) ++fallbacks_.slowed;
   const Polyline path = buffer_.path();
   for (; stop_vertex_ < planned.end_vertex; ++stop_vertex_) {
-    unplanned_s_ -= least_time_s(path[stop_vertex_], path[stop_vertex_ + 1], limits_);
+    unplanned_s_ -= least_time_s(path[stop_vertex_ + 1]);
   }
   stop_mark_ = window.used_marks;
   stop_piece_ = past;
@@ -241,6 +255,7 @@ void Stroke::give_up_joint() {
 void Stroke::drop(std::size_t first_vertex, std::size_t mark_count) {
   buffer_.drop(first_vertex, mark_count);
   seen_vertices_ -= first_vertex;
+  surveyed_vertices_ -= std::min(surveyed_vertices_, first_vertex);
   stop_vertex_ -= first_vertex;
   stop_mark_ -= mark_count;
 }

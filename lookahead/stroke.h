@@ -17,7 +17,8 @@ class Stroke {
   /// As a PlanSink, but free to change the plan's coordinates.
   using Sink = std::function<bool(Plan&)>;
 
-  Stroke(const Limits& limits, double period_s, const Coordinates& start, Sink sink);
+  Stroke(const Limits& limits, double period_s, bool is_inside_only, const Coordinates& start,
+         Sink sink);
 
   /// Starts a stroke where the last one was finished. Caps on a tip need the gauge.
   void begin(double tolerance_mm, const std::optional<TipGauge>& gauge);
@@ -57,6 +58,7 @@ class Stroke {
 
   Limits limits_;
   double period_s_;
+  bool is_inside_only_;
   Sink sink_;
   Fallbacks fallbacks_;
   double feed_scale_ = 1;
@@ -67,12 +69,14 @@ class Stroke {
   Scales scales_;
   PathBuffer buffer_;
   std::size_t seen_vertices_ = 1;
+  std::size_t surveyed_vertices_ = 0;  // Those whose corners no later path can change.
   double unplanned_s_ = 0;  // The least time that the edges beyond the last plan can take.
 
   // The last plan: where it stops, and where it can be taken over. The buffer starts at the joint,
   // or at the stop if there is none.
   std::size_t stop_vertex_ = 0;
   std::size_t stop_mark_ = 0;
+  std::size_t last_vertices_ = 0;  // How many it had.
   std::uint64_t stop_piece_ = 1;
   std::optional<Joint> joint_;
   std::uint64_t joint_piece_ = 0;

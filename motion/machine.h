@@ -31,6 +31,7 @@ struct Machine {
   double period_s = 0;
   std::vector<JointSettings> joints;  ///< In the driver's order; at least one for each axis.
   double mm_per_degree = 1;           ///< See PlannerSettings.
+  bool is_inside_only = false;        ///< Likewise.
   motion::Kinematics kinematics;      ///< The axes, with their limits and travel, are its joints.
   std::vector<NamedAxis> named_axes;  ///< For their joints, the first is the axis kAxisCount.
   SafetySettings safety;

@@ -1,10 +1,13 @@
-// The proof that the curve keeps the band, both ways and in order.
+// The proof that the curve keeps the band, both ways and in order, and keeps inside the walls.
 //
 // Cut the curve at the vertices' places. Each cut lies within the band of its vertex. Each part
 // lies in the hull of its Bezier points, and the band around an edge is convex: so if those points
 // are inside, the whole part is. On its way from one vertex to the next it must then also pass
-// every point of the edge.
+// every point of the edge. The inside of a wall is convex too.
+//
+// Comparisons are written so that a value that is not a number fails.
 #include <cmath>
+#include <optional>
 
 #include "lookahead/fit/state.h"
 
@@ -14,62 +17,132 @@ namespace {
 // A hull closes in on its curve fourfold with each halving.
 constexpr int kMostHalvings = 6;
 // A bulge is located to this share of its part.
-constexpr int kBulgeSamples = 32;
+constexpr int kBulgeSamples = 16;
 
-// Comparisons are written so that a value that is not a number fails.
 template <int N>
-double hull_distance_mm(const Cubic<N>& span, double from, double to, const Target<N>& edge) {
-  const Vector<N> start = span.at(from);
-  const Vector<N> end = span.at(to);
-  const double third = (to - from) / 3;
-  const std::array<Vector<N>, 4> hull{start, start + third * span.slope(from),
-                                      end - third * span.slope(to), end};
-  double worst_mm2 = 0;
-  for (const Vector<N>& point : hull) {
-    const double distance_mm2 = edge.edge_error(point).squaredNorm();
-    if (std::isnan(distance_mm2)) return kUnlimited;
-    worst_mm2 = std::max(worst_mm2, distance_mm2);
+using Hull = std::array<Vector<N>, 4>;
+
+// The stretch of a span that follows one edge.
+template <int N>
+class Part {
+ public:
+  Part(const Cubic<N>& cubic, std::size_t span, double from, double to)
+      : cubic_(&cubic), span_(span), from_(from), to_(to), whole_(hull(from, to)) {}
+
+  [[nodiscard]] const Hull<N>& whole_hull() const { return whole_; }
+
+  // What lies between two places of the curve.
+  [[nodiscard]] std::optional<Part> between(double first, double last) const {
+    const double from = std::max(from_, first - static_cast<double>(span_));
+    const double to = std::min(to_, last - static_cast<double>(span_));
+    if (to <= from) return std::nullopt;
+    return Part(*cubic_, span_, from, to);
   }
-  return std::sqrt(worst_mm2);
-}
 
-template <int N>
-bool is_inside(const Cubic<N>& span, double from, double to, const Target<N>& edge,
-               double band_mm) {
-  // Walks the halves depth first: widen after a second half passes, narrow when one fails.
-  constexpr int kFinest = 1 << kMostHalvings;
-  const double unit = (to - from) / kFinest;
-  for (int start = 0, size = kFinest; start < kFinest;) {
-    if (hull_distance_mm(span, from + start * unit, from + (start + size) * unit, edge) <=
-        band_mm) {
-      start += size;
-      while (size < kFinest && start % (2 * size) == 0) size *= 2;
-    } else if (size == 1) {
-      return false;
-    } else {
-      size /= 2;
+  // Whether the part can be cut into pieces whose hulls all pass the test.
+  template <typename Test>
+  [[nodiscard]] bool passes(const Test& test) const {
+    if (test(whole_)) return true;
+    // Walks the halves depth first: widen after a second half passes, narrow when one fails.
+    constexpr int kFinest = 1 << kMostHalvings;
+    const double unit = (to_ - from_) / kFinest;
+    for (int start = 0, size = kFinest / 2; start < kFinest;) {
+      if (test(hull(from_ + start * unit, from_ + (start + size) * unit))) {
+        start += size;
+        while (size < kFinest && start % (2 * size) == 0) size *= 2;
+      } else if (size == 1) {
+        return false;
+      } else {
+        size /= 2;
+      }
+    }
+    return true;
+  }
+
+  // Gives `visit` the half span, place and position of points all along the part.
+  template <typename Visit>
+  void sample(const Visit& visit) const {
+    for (int i = 0; i <= kBulgeSamples; ++i) {
+      // The part's very end belongs to the next edge.
+      const double share = std::min(static_cast<double>(i) / kBulgeSamples, 0.999);
+      const double f = from_ + share * (to_ - from_);
+      visit(2 * span_ + (f < 0.5 ? 0 : 1), static_cast<double>(span_) + f, cubic_->at(f));
     }
   }
-  return true;
+
+ private:
+  [[nodiscard]] Hull<N> hull(double from, double to) const {
+    const Vector<N> start = cubic_->at(from);
+    const Vector<N> end = cubic_->at(to);
+    const double third = (to - from) / 3;
+    return {start, start + third * cubic_->slope(from), end - third * cubic_->slope(to), end};
+  }
+
+  const Cubic<N>* cubic_;
+  std::size_t span_;
+  double from_;
+  double to_;
+  Hull<N> whole_;
+};
+
+template <int N, typename Test>
+bool all_points(const Hull<N>& hull, const Test& test) {
+  return test(hull[0]) && test(hull[1]) && test(hull[2]) && test(hull[3]);
 }
 
-// Sends the probe of each half span to this part's furthest point there, if that is further out.
+// If the part fails, the probe of each half span goes to its furthest point there.
 template <int N>
-void probe_bulge(FitState<N>& fit, std::size_t span, double from, double to,
-                 const Target<N>& edge) {
-  for (int i = 0; i <= kBulgeSamples; ++i) {
-    // The part's very end belongs to the next edge.
-    const double f = std::lerp(from, to, std::min(static_cast<double>(i) / kBulgeSamples, 0.999));
-    const std::size_t half = 2 * span + (f < 0.5 ? 0 : 1);
+bool keeps_band(FitState<N>& fit, const Part<N>& part, const Target<N>& edge) {
+  const double band_mm2 = fit.band_mm * fit.band_mm;
+  const auto is_near = [&](const Vector<N>& point) {
+    return edge.edge_error(point).squaredNorm() <= band_mm2;
+  };
+  if (part.passes([&](const Hull<N>& hull) { return all_points<N>(hull, is_near); })) return true;
+
+  part.sample([&](std::size_t half, double place, const Vector<N>& position) {
     Probe<N>& probe = fit.span_probes[half];
-    const Vector<N> position = fit.spans[span].at(f);
-    const double error_mm = edge.edge_error(position).norm();
-    if (error_mm <= std::max(probe.error.norm(), kAim * fit.band_mm)) continue;
-    fit.probe_places[half] = static_cast<double>(span) + f;
-    edge.measure(probe, position, fit.band_mm);
-    probe.excess = error_mm / (kAim * fit.band_mm);
-    probe.weight = std::max(probe.weight, kPull);
+    const Vector<N> error = edge.edge_error(position);
+    if (error.squaredNorm() <= std::max(probe.error.squaredNorm(), kAim * kAim * band_mm2)) return;
+    fit.probe_places[half] = place;
+    probe.error = error;
+    probe.slide = edge.slide(error, fit.band_mm);
+    probe.excess = error.norm() / (kAim * fit.band_mm);
+    probe.weight = std::max(probe.weight, fit.first_weights[half / 2]);
+  });
+  return false;
+}
+
+// Likewise, for as much of the part as the wall stands beside.
+template <int N>
+bool keeps_wall(FitState<N>& fit, const Part<N>& whole, std::size_t index) {
+  const Plane<N>& plane = fit.planes[index];
+  if (!plane.exists()) return true;
+  const auto is_inside = [&](const Vector<N>& at) { return plane.depth_mm(at) <= kWallGiveMm; };
+  if (all_points<N>(whole.whole_hull(), is_inside)) return true;
+  const std::optional<Part<N>> part = whole.between(plane.from, plane.to);
+  if (!part || part->passes([&](const Hull<N>& hull) { return all_points<N>(hull, is_inside); })) {
+    return true;
   }
+
+  part->sample([&](std::size_t half, double place, const Vector<N>& position) {
+    WallProbe& probe = fit.wall_probes[half * fit.wall_kinds + index % fit.wall_kinds];
+    const double excess = wall_excess(plane.depth_mm(position));
+    if (excess <= std::max(probe.excess, 1.0)) return;
+    probe.excess = excess;
+    probe.place = place;
+    probe.plane = index;
+    probe.weight = std::max(probe.weight, fit.first_weights[half / 2]);
+  });
+  return false;
+}
+
+template <int N>
+bool is_inside(FitState<N>& fit, const Part<N>& part, std::size_t edge) {
+  bool inside = keeps_band(fit, part, fit.targets[edge]);
+  for (std::size_t kind = 0; kind < fit.wall_kinds; ++kind) {
+    if (!keeps_wall(fit, part, edge * fit.wall_kinds + kind)) inside = false;
+  }
+  return inside;
 }
 
 }  // namespace
@@ -84,13 +157,11 @@ void certify(FitState<N>& fit, Range range) {
       const double cut = fit.places[edge + 1] - static_cast<double>(span);
       const double to = std::min(cut, 1.0);
       if (!(to >= from)) inside = false;
-      if (to > from && !is_inside(fit.spans[span], from, to, fit.targets[edge], fit.band_mm)) {
-        probe_bulge(fit, span, from, to, fit.targets[edge]);
+      if (to > from && !is_inside(fit, Part<N>(fit.spans[span], span, from, to), edge))
         inside = false;
-      }
       if (!(cut < 1)) break;
-      const double miss_mm = (fit.spans[span].at(cut) - fit.targets[edge + 1].point).norm();
-      if (!(miss_mm <= fit.band_mm)) inside = false;
+      const Vector<N> miss = fit.spans[span].at(cut) - fit.targets[edge + 1].point;
+      if (!(miss.squaredNorm() <= fit.band_mm * fit.band_mm)) inside = false;
       from = to;
     }
     fit.unsettled[span] = inside ? 0 : 1;

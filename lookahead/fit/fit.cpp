@@ -7,13 +7,17 @@
 namespace swarf::planning {
 namespace {
 
-constexpr int kSettleRounds = 8;
+constexpr int kSettleRounds = 7;
 constexpr int kRepairRounds = 50;
 constexpr int kFirstPinRound = 3;
 // After this many rounds of repair, no vertex outside the band is trusted to find its own place.
-constexpr int kPatientRepairRounds = 10;
+constexpr int kPatientRepairRounds = 5;
 // A probe's pull has faded this many spans away.
-constexpr std::size_t kReachSpans = 10;
+constexpr std::size_t kReachSpans = 8;
+// The stiffness against jerk over the limit, where a step at that limit moves by the tolerance.
+// More gains a little time, but lets equal corners come out unequal.
+constexpr double kJerkHold = 1.4;
+constexpr double kMostJerkStiffness = 600;
 
 // Packs the axes that move into N numbers, relative to the window's start.
 template <int N>
@@ -30,6 +34,9 @@ class Packing {
     return packed;
   }
   [[nodiscard]] Vector<N> point(const Coordinates& full) const { return vector(full - origin_); }
+  [[nodiscard]] double level(const Wall& wall) const {
+    return wall.normal.dot(wall.point - origin_);
+  }
   [[nodiscard]] Cubic<kAxisCount> unpack(const Cubic<N>& cubic) const {
     return {origin_ + spread(cubic.c0), spread(cubic.c1), spread(cubic.c2), spread(cubic.c3)};
   }
@@ -71,6 +78,17 @@ Eigen::Matrix4d span_basis(const std::vector<double>& widths, std::size_t span) 
 }
 
 template <int N>
+void set_jerk_limits(FitState<N>& fit, const Packing<N>& packing, const Scales& scales) {
+  Coordinates limits;
+  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+    limits[axis] = scales.limits[axis].jerk * scales.step_s * scales.step_s * scales.step_s;
+  }
+  fit.jerk_limits = packing.vector(limits);
+  fit.jerk_stiffness =
+      (kJerkHold * scales.tolerance_mm / fit.jerk_limits.array()).min(kMostJerkStiffness);
+}
+
+template <int N>
 void set_targets(FitState<N>& fit, const Packing<N>& packing, Polyline path, const Knots& knots) {
   fit.targets.resize(path.size());
   for (std::size_t k = 0; k < path.size(); ++k) {
@@ -78,7 +96,7 @@ void set_targets(FitState<N>& fit, const Packing<N>& packing, Polyline path, con
     target.point = packing.point(path[k].point);
     if (k + 1 == path.size()) break;
     const Vector<N> step = packing.vector(path[k + 1].point - path[k].point);
-    target.length_mm = step.norm();
+    target.length_mm = path[k + 1].length_mm;
     target.direction = step / target.length_mm;
   }
   fit.places = fit.clock_places = knots.vertex_places;
@@ -87,13 +105,22 @@ void set_targets(FitState<N>& fit, const Packing<N>& packing, Polyline path, con
 }
 
 template <int N>
-void set_spline(FitState<N>& fit, const Packing<N>& packing, const Knots& knots,
+void set_spline(FitState<N>& fit, const Packing<N>& packing, const Guide& guide,
                 const CurveStart& start, double step_s) {
+  const Knots& knots = guide.knots;
   const std::size_t count = knots.widths.size();
   fit.widths = knots.widths;
-  for (std::size_t span = 0; span < count; ++span)
-    fit.bases.push_back(span_basis(fit.widths, span));
-  for (const Coordinates& anchor : knots.anchors) fit.anchors.push_back(packing.point(anchor));
+  fit.bases.resize(count);
+  fit.first_weights.resize(count);
+  for (std::size_t span = 0; span < count; ++span) {
+    fit.bases[span] = span_basis(knots.widths, span);
+    const double pull = std::min(guide.anchors[2 * span].pull, guide.anchors[2 * span + 1].pull);
+    fit.first_weights[span] = pull * knots.widths[span];
+  }
+  std::vector<Pull<N>> pulls(guide.anchors.size());
+  for (std::size_t i = 0; i < pulls.size(); ++i) {
+    pulls[i] = {packing.point(guide.anchors[i].point), guide.anchors[i].pull};
+  }
   fit.span_probes.assign(2 * count, {});
   for (std::size_t i = 0; i < 2 * count; ++i)
     fit.probe_places.push_back(static_cast<double>(i) / 2);
@@ -101,17 +128,47 @@ void set_spline(FitState<N>& fit, const Packing<N>& packing, const Knots& knots,
 
   // Three control points at each end fix the position, slope and bend there.
   fit.controls.assign(count + 3, fit.targets.back().point);
-  const double first_s = fit.widths[0] * step_s;
-  const double both_s = first_s + fit.widths[1] * step_s;
+  const double first_s = knots.widths[0] * step_s;
+  const double both_s = first_s + knots.widths[1] * step_s;
   const Vector<N> slope = packing.vector(start.slope);
   fit.controls[0] = Vector<N>::Zero();
   fit.controls[1] = slope * (first_s / 3);
   fit.controls[2] =
       fit.controls[1] + (slope / 3 + packing.vector(start.bend) * (first_s / 6)) * both_s;
   for (std::size_t point = 3; point < count; ++point)
-    fit.controls[point] = fit.anchors[2 * (point - 1)];
-  fit.spans.resize(count);
-  update_spans(fit, {0, count});
+    fit.controls[point] = pulls[2 * (point - 1)].point;
+  smooth<N>(fit, pulls);
+}
+
+template <int N>
+void set_walls(FitState<N>& fit, const Packing<N>& packing, std::span<const Wall> walls) {
+  if (walls.empty()) return;
+  const std::size_t kinds = fit.wall_kinds = std::ranges::max(walls, {}, &Wall::kind).kind + 1U;
+  const std::size_t edges = fit.targets.size() - 1;
+  fit.planes.resize(edges * kinds);
+  for (const Wall& wall : walls) {
+    // In half spans, where the probes are.
+    const auto halves = [&](double along_mm) {
+      const double start = fit.clock_places[wall.edge];
+      const double share = along_mm / fit.targets[wall.edge].length_mm;
+      return 2 * (start + share * (fit.clock_places[wall.edge + 1] - start));
+    };
+    Plane<N>& plane = fit.planes[wall.edge * kinds + wall.kind];
+    plane = {packing.vector(wall.normal), packing.level(wall)};
+    if (wall.from_mm > 0) plane.from = std::ceil(halves(wall.from_mm)) / 2;
+    if (wall.to_mm < fit.targets[wall.edge].length_mm)
+      plane.to = std::floor(halves(wall.to_mm)) / 2;
+  }
+  fit.wall_probes.resize(fit.probe_places.size() * kinds);
+  for (std::size_t i = 0; i < fit.wall_probes.size(); ++i) {
+    fit.wall_probes[i].place = fit.probe_places[i / kinds];
+  }
+  for (std::size_t after = kinds; after < fit.planes.size(); ++after) {
+    if (fit.planes[after] == fit.planes[after - kinds]) continue;
+    for (const std::size_t plane : {after - kinds, after}) {
+      if (fit.planes[plane].exists()) fit.wall_ends.push_back({after / kinds, {{}, 0, plane}});
+    }
+  }
 }
 
 // The unsettled spans and their surroundings. Takes the marks off.
@@ -148,17 +205,20 @@ bool run_round(FitState<N>& fit, int round, Phase phase) {
 }
 
 template <int N>
-Curve fit_axes(Polyline path, const Knots& knots, const CurveStart& start, const Scales& scales,
+Curve fit_axes(Polyline path, const Guide& guide, const CurveStart& start, const Scales& scales,
                AxisSet axes) {
   const Packing<N> packing(axes, start.position);
   FitState<N> fit;
   fit.band_mm = scales.band_mm;
-  set_targets(fit, packing, path, knots);
-  set_spline(fit, packing, knots, start, scales.step_s);
+  set_jerk_limits(fit, packing, scales);
+  set_targets(fit, packing, path, guide.knots);
+  set_spline(fit, packing, guide, start, scales.step_s);
+  set_walls(fit, packing, guide.walls);
 
   const Range whole{0, fit.spans.size()};
-  std::ranges::fill(fit.unsettled, 1);
-  int round = 0;
+  match(fit, whole);
+  reweigh(fit, whole, Phase::kSettle);
+  int round = 1;
   while (round <= kSettleRounds && run_round(fit, round, Phase::kSettle)) ++round;
   certify(fit, whole);
   round = kSettleRounds + 1;
@@ -179,13 +239,13 @@ Curve fit_axes(Polyline path, const Knots& knots, const CurveStart& start, const
 
 }  // namespace
 
-Curve fit_curve(Polyline path, const Knots& knots, const CurveStart& start, const Scales& scales) {
+Curve fit_curve(Polyline path, const Guide& guide, const CurveStart& start, const Scales& scales) {
   AxisSet axes = moving_axes(start.slope) | moving_axes(start.bend);
   for (const Vertex& vertex : path) axes |= moving_axes(vertex.point - start.position);
-  if (axes.count() <= 3) return fit_axes<3>(path, knots, start, scales, axes);
-  if (axes.count() <= 4) return fit_axes<4>(path, knots, start, scales, axes);
-  if (axes.count() <= 6) return fit_axes<6>(path, knots, start, scales, axes);
-  return fit_axes<9>(path, knots, start, scales, axes);
+  if (axes.count() <= 3) return fit_axes<3>(path, guide, start, scales, axes);
+  if (axes.count() <= 4) return fit_axes<4>(path, guide, start, scales, axes);
+  if (axes.count() <= 6) return fit_axes<6>(path, guide, start, scales, axes);
+  return fit_axes<9>(path, guide, start, scales, axes);
 }
 
 }  // namespace swarf::planning

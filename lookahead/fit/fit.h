@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lookahead/fit/cubic.h"
-#include "lookahead/window/knots.h"
+#include "lookahead/guide/guide.h"
 
 namespace swarf::planning {
 
@@ -26,7 +26,7 @@ struct Curve {
 
 /// A C2 cubic spline from `start`, which is in the band of the first edge, to the path's end,
 /// where its slope and bend are zero. Certified: it passes within the band of each vertex at that
-/// vertex's place, and between two places stays within the band of the edge between them.
-Curve fit_curve(Polyline path, const Knots& knots, const CurveStart& start, const Scales& scales);
+/// vertex's place, and between two places stays within the band and walls of the edge between them.
+Curve fit_curve(Polyline path, const Guide& guide, const CurveStart& start, const Scales& scales);
 
 }  // namespace swarf::planning

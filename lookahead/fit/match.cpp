@@ -12,6 +12,9 @@ constexpr double kJustBefore = 1e-9;
 constexpr double kFoldBandsPerSpan = 15;
 // A pin starts a fresh problem, which a multiplier that ran away would spoil.
 constexpr double kMostPinnedWeight = 0.1;
+constexpr double kLightWeight = 1e-3;
+// A wall's end that pulls this hard in vain is chasing a match that slides away from it.
+constexpr double kStuckWeight = 1;
 
 template <int N>
 double nearest_place(const FitState<N>& fit, std::size_t vertex, double low, double high) {
@@ -55,7 +58,7 @@ template <int N>
 void pool_disorder(FitState<N>& fit, Range vertices, double low, double high) {
   const auto say = [&](std::size_t k) {
     const double turn = 1 - fit.targets[k].direction.dot(fit.targets[k - 1].direction);
-    return fit.vertex_probes[k].weight / kPull + turn + 1e-3;
+    return fit.vertex_probes[k].weight / kLightWeight + turn + 1e-3;
   };
   for (std::size_t k = vertices.first + 1; k < vertices.past; ++k) {
     if (fit.places[k] >= fit.places[k - 1]) continue;
@@ -105,9 +108,18 @@ bool pin_folds(FitState<N>& fit, bool all) {
     for (; j < vertices.past && places[j] < places[k] + 1; ++j) {
       fit.pinned[j] = 1;
       double& weight = fit.vertex_probes[j].weight;
-      weight = std::clamp(weight, kPull, kMostPinnedWeight);
+      weight = std::clamp(weight, kLightWeight, kMostPinnedWeight);
       fit.unsettled[fit.span_of(places[j])] = 1;
     }
+    any = true;
+  }
+  for (WallEnd& end : fit.wall_ends) {
+    if (!all || fit.pinned[end.vertex] != 0 || end.probe.excess <= wall_excess(kWallGiveMm))
+      continue;
+    if (end.probe.weight < kStuckWeight) continue;
+    fit.pinned[end.vertex] = 1;
+    fit.unsettled[fit.span_of(places[end.vertex])] = 1;
+    end.probe.weight = std::min(end.probe.weight, kMostPinnedWeight);
     any = true;
   }
   if (!any) return false;

@@ -1,4 +1,5 @@
-// The linear algebra of the fit.
+// The forces on the control points, and the moves that balance them.
+#include "lookahead/fit/banded_system.h"
 #include "lookahead/fit/state.h"
 
 namespace swarf::planning {
@@ -6,132 +7,14 @@ namespace {
 
 // Under this excess a probe's force is spread as if it were here, so that it stays finite.
 constexpr double kLeastExcess = 0.7;
-
-// A symmetric positive definite system in control points that each touch the next three. Eigen
-// has no banded solver, and its sparse one takes several times as long at this size.
-template <int N>
-class BandedSystem {
- public:
-  using Block = Eigen::Matrix<double, N, N>;
-
-  explicit BandedSystem(std::size_t points) : rows_(points * N), right_(points * N, 0.0) {}
-
-  void add_force(std::size_t point, const Vector<N>& force) {
-    Eigen::Map<Vector<N>>{&right_[point * N]} += force;
-  }
-  // Both add to the block that couples `point` with the one `ahead` of it.
-  void add_diagonal(std::size_t point, std::size_t ahead, double diagonal) {
-    for (int axis = 0; axis < N; ++axis) rows_[point * N + axis][ahead * N + axis] += diagonal;
-  }
-  void add_block(std::size_t point, std::size_t ahead, double factor, const Block& symmetric) {
-    for (int axis = 0; axis < N; ++axis) {
-      Eigen::Map<Vector<N>>{&rows_[point * N + axis][ahead * N]} += factor * symmetric.col(axis);
-    }
-  }
-
-  // Solves by LDL', with the first three and last three points held at zero.
-  void solve() {
-    const std::size_t past = rows_.size() / N - 3;
-    for (std::size_t point = 3; point < past; ++point) eliminate(point * N);
-    std::fill(right_.begin() + static_cast<std::ptrdiff_t>(past * N), right_.end(), 0.0);
-    for (std::size_t point = past; point-- > 3;) substitute(point * N);
-  }
-
-  [[nodiscard]] Vector<N> solution(std::size_t point) const {
-    return Vector<N>(&right_[point * N]);
-  }
-
- private:
-  static constexpr int kWidth = 4 * N;
-  // The columns from the start of the row's own point on.
-  using Row = std::array<double, kWidth>;
-
-  void eliminate(std::size_t base) {
-#pragma GCC unroll 4
-    for (int pivot = 0; pivot < N; ++pivot) {
-      const Row row = rows_[base + pivot];
-      const double inverse = 1 / row[pivot];
-      const double right = right_[base + pivot];
-#pragma GCC unroll 16
-      for (int below = pivot + 1; below < kWidth; ++below) {
-        const double factor = row[below] * inverse;
-        const int shift = below / N * N;
-        Row& target = rows_[base + below];
-        for (int column = below; column < kWidth; ++column) {
-          target[column - shift] -= factor * row[column];
-        }
-        right_[base + below] -= factor * right;
-        rows_[base + pivot][below] = factor;
-      }
-      right_[base + pivot] = right * inverse;
-    }
-  }
-
-  void substitute(std::size_t base) {
-    for (int pivot = N - 1; pivot >= 0; --pivot) {
-      const Row& row = rows_[base + pivot];
-      double value = right_[base + pivot];
-      for (int column = kWidth - 1; column > pivot; --column) {
-        value -= row[column] * right_[base + column];
-      }
-      right_[base + pivot] = value;
-    }
-  }
-
-  std::vector<Row> rows_;
-  std::vector<double> right_;
-};
+// A corner's ripple dies away without end. Cut off here, it leaves an axis that stands still
+// exactly still, and never reaches the slow subnormal numbers.
+constexpr double kLeastMoveMm = 1e-13;
 
 // How much each of a span's four control points counts at a fraction of it.
-Eigen::Vector4d influence(const Eigen::Matrix4d& basis, double f) {
-  return basis.transpose() * Eigen::Vector4d(1, f, f * f, f * f * f);
+inline Eigen::Vector4d influence(const Eigen::Matrix4d& basis, double f) {
+  return basis.row(0) + f * (basis.row(1) + f * (basis.row(2) + f * basis.row(3)));
 }
-
-template <int N>
-void add_smoothing(BandedSystem<N>& system, std::size_t row, const FitState<N>& fit,
-                   std::size_t span) {
-  const double width = fit.widths[span];
-  const Cubic<N>& cubic = fit.spans[span];
-  // The third derivative by u is 6 c3 / width³, and it lasts for the width.
-  const double stiffness = 36 / (width * width * width * width * width);
-  const Eigen::Vector4d third = fit.bases[span].row(3);
-  const double pull = kPull * width / 2;
-  const Eigen::Vector4d start = fit.bases[span].row(0);
-  const Eigen::Vector4d middle = influence(fit.bases[span], 0.5);
-
-  const Vector<N> rough = stiffness * cubic.c3;
-  const Vector<N> off_start = pull * (cubic.c0 - fit.anchors[2 * span]);
-  const Vector<N> off_middle = pull * (cubic.at(0.5) - fit.anchors[2 * span + 1]);
-  for (int i = 0; i < 4; ++i) {
-    system.add_force(row + i, -(third[i] * rough + start[i] * off_start + middle[i] * off_middle));
-    for (int j = i; j < 4; ++j) {
-      const double pulled = pull * (start[i] * start[j] + middle[i] * middle[j]);
-      system.add_diagonal(row + i, j - i, third[i] * third[j] * stiffness + pulled);
-    }
-  }
-}
-
-// The probe pulls the curve back across the slide. Along its error it is much stiffer, so that the
-// step lands near the aim, and the force that it took there is the next multiplier.
-template <int N>
-void add_probe(BandedSystem<N>& system, std::size_t row, const Probe<N>& probe,
-               const Eigen::Vector4d& shares) {
-  using Block = typename BandedSystem<N>::Block;
-  const Vector<N> across = probe.error - probe.slide * probe.slide.dot(probe.error);
-  const double spring =
-      probe.weight * std::max(probe.gain(), kLeastGain) / std::max(probe.excess, kLeastExcess);
-  Block hessian = spring * (Block::Identity() - probe.slide * probe.slide.transpose());
-  if (probe.gain() > kLeastGain) {
-    const double radial = (kProbeStiffness - 1) * probe.weight / probe.excess;
-    hessian += (radial / probe.error.squaredNorm()) * across * across.transpose();
-  }
-  for (int i = 0; i < 4; ++i) {
-    system.add_force(row + i, (-shares[i] * spring) * across);
-    for (int j = i; j < 4; ++j) system.add_block(row + i, j - i, shares[i] * shares[j], hessian);
-  }
-}
-
-}  // namespace
 
 template <int N>
 void update_spans(FitState<N>& fit, Range range) {
@@ -149,36 +32,189 @@ void update_spans(FitState<N>& fit, Range range) {
   }
 }
 
+// Moves a control point other than the three at each end, and updates the springs that it loads.
 template <int N>
-void relax(FitState<N>& fit, Range range) {
-  BandedSystem<N> system(range.past - range.first + 3);
-  for (std::size_t span = range.first; span < range.past; ++span) {
-    add_smoothing(system, span - range.first, fit, span);
-    for (const int half : {0, 1}) {
-      const Probe<N>& probe = fit.span_probes[2 * span + half];
-      if (probe.weight == 0) continue;
-      add_probe(system, span - range.first, probe,
-                influence(fit.bases[span],
-                          fit.probe_places[2 * span + half] - static_cast<double>(span)));
+void move_control(FitState<N>& fit, std::size_t point, Vector<N> move) {
+  if (move.cwiseAbs().minCoeff() < kLeastMoveMm) {
+    move = (move.array().abs() < kLeastMoveMm).select(0.0, move);
+  }
+  fit.controls[point] += move;
+  Spring<N>* springs = &fit.springs[point];
+  springs->force -= springs->stiffness[0] * move;
+  for (int apart = 1; apart < 4; ++apart) {
+    springs[apart].force -= springs->stiffness[apart] * move;
+    springs[-apart].force -= springs[-apart].stiffness[apart] * move;
+  }
+}
+
+// Adds  weight (shares . controls - aim)² / 2,  where the difference is `error` now.
+template <int N>
+void add_spring(Spring<N>* springs, const Eigen::Vector4d& shares, double weight,
+                const Vector<N>& error) {
+  for (int i = 0; i < 4; ++i) {
+    const double weighted = weight * shares[i];
+    springs[i].force -= weighted * error;
+    for (int j = i; j < 4; ++j) springs[i].stiffness[j - i] += weighted * shares[j];
+  }
+}
+
+// Without probes the axes are not coupled, and share one factorisation.
+template <int N>
+void balance_springs(FitState<N>& fit) {
+  std::vector<Spring<N>> rows = fit.springs;
+  const std::size_t past = rows.size() - 3;
+  for (std::size_t point = 3; point < past; ++point) {
+    const Spring<N> row = rows[point];
+    const double inverse = 1 / row.stiffness[0];
+    for (int below = 1; below < 4; ++below) {
+      const double factor = rows[point].stiffness[below] *= inverse;
+      for (int column = below; column < 4; ++column) {
+        rows[point + below].stiffness[column - below] -= factor * row.stiffness[column];
+      }
+      rows[point + below].force -= factor * row.force;
+    }
+    rows[point].force *= inverse;
+  }
+  for (std::size_t point = past; point < rows.size(); ++point) rows[point].force.setZero();
+  for (std::size_t point = past; point-- > 3;) {
+    for (int below = 3; below > 0; --below) {
+      rows[point].force -= rows[point].stiffness[below] * rows[point + below].force;
+    }
+    move_control(fit, point, rows[point].force);
+  }
+}
+
+// A probe pulls the curve back like a spring. Along its error it is much stiffer, so that the step
+// lands near the aim, and the force that it took there is the next multiplier.
+struct Stiffness {
+  double spring;
+  double radial;
+};
+
+inline Stiffness stiffness_of(const Multiplier& probe) {
+  const double gain = probe.gain();
+  const double weight = probe.weight / std::max(probe.excess, kLeastExcess);
+  return {weight * std::max(gain, kLeastGain),
+          gain > kLeastGain ? (kProbeStiffness - 1) * weight : 0};
+}
+
+// The Newton system of a range of spans.
+template <int N>
+class Relaxation {
+ public:
+  Relaxation(FitState<N>& fit, Range range)
+      : fit_(&fit), first_(range.first), system_(fit.scratch, range.past - range.first + 3) {
+    for (std::size_t point = range.first; point < range.past + 3; ++point) {
+      system_.set(point - first_, fit.springs[point].stiffness, fit.springs[point].force);
     }
   }
+
+  void add(const Probe<N>& probe, double place) {
+    const auto [spring, radial] = stiffness_of(probe);
+    const Vector<N> across = probe.error - probe.slide * probe.slide.dot(probe.error);
+    Block hessian = spring * (Block::Identity() - probe.slide * probe.slide.transpose());
+    if (radial > 0) hessian += (radial / probe.error.squaredNorm()) * across * across.transpose();
+    add(place, -spring * across, hessian);
+  }
+
+  void add(const WallProbe& probe, const Vector<N>& slide) {
+    const auto [spring, radial] = stiffness_of(probe);
+    const Vector<N>& normal = fit_->planes[probe.plane].normal;
+    const Vector<N> across = normal - slide * slide.dot(normal);
+    add(probe.place, (spring * std::max(probe.excess, 0.0) * kWallBandMm) * across,
+        (spring + radial) * across * across.transpose());
+  }
+
+  // Pulls each axis back to its jerk limit. That flattens the peaks, for which the retiming would
+  // have to slow down.
+  void add_jerk(std::size_t span) {
+    const double width = fit_->widths[span];
+    const double factor = 6 / (width * width * width);
+    for (int axis = 0; axis < N; ++axis) {
+      const double jerk = factor * fit_->spans[span].c3[axis];
+      const double over = std::abs(jerk) - fit_->jerk_limits[axis];
+      if (!(over > 0)) continue;
+      const double stiffness = fit_->jerk_stiffness[axis] * width;
+      system_.add_to_axis(span - first_, axis, factor * fit_->bases[span].row(3), stiffness,
+                          -stiffness * std::copysign(over, jerk));
+    }
+  }
+
+  void solve() { system_.solve(); }
+  [[nodiscard]] Vector<N> move(std::size_t point) const { return system_.solution(point - first_); }
+
+ private:
+  using Block = typename BandedSystem<N>::Block;
+
+  void add(double place, const Vector<N>& force, const Block& hessian) {
+    const std::size_t span = fit_->span_of(place);
+    const Eigen::Vector4d shares = influence(fit_->bases[span], place - static_cast<double>(span));
+    for (int i = 0; i < 4; ++i) {
+      const std::size_t row = span - first_ + i;
+      system_.add_force(row, shares[i] * force);
+      for (int j = i; j < 4; ++j) system_.add_block(row, j - i, shares[i] * shares[j], hessian);
+    }
+  }
+
+  const FitState<N>* fit_;
+  std::size_t first_;
+  BandedSystem<N> system_;
+};
+
+}  // namespace
+
+template <int N>
+void smooth(FitState<N>& fit, std::span<const Pull<N>> pulls) {
+  const Range whole{0, fit.widths.size()};
+  fit.spans.resize(whole.past);
+  update_spans(fit, whole);
+  fit.springs.assign(fit.controls.size(), {});
+  for (std::size_t span = 0; span < whole.past; ++span) {
+    const double width = fit.widths[span];
+    const Cubic<N>& cubic = fit.spans[span];
+    // The third derivative by u is 6 c3 / width³, and it lasts for the width.
+    const double stiffness = 36 / (width * width * width * width * width);
+    add_spring<N>(&fit.springs[span], fit.bases[span].row(3), stiffness, cubic.c3);
+    for (std::size_t half = 0; half < 2; ++half) {
+      const double f = kAnchorFractions[half];
+      const Pull<N>& pull = pulls[2 * span + half];
+      add_spring<N>(&fit.springs[span], influence(fit.bases[span], f), pull.weight * width / 2,
+                    cubic.at(f) - pull.point);
+    }
+  }
+  balance_springs(fit);
+  update_spans(fit, whole);
+}
+
+template <int N>
+void relax(FitState<N>& fit, Range range) {
+  Relaxation<N> system(fit, range);
+  for (std::size_t half = 2 * range.first; half < 2 * range.past; ++half) {
+    if (fit.span_probes[half].pulls()) system.add(fit.span_probes[half], fit.probe_places[half]);
+  }
+  for (std::size_t span = range.first; span < range.past; ++span) system.add_jerk(span);
   const Range vertices = fit.vertices_in(range);
   for (std::size_t k = vertices.first; k < vertices.past; ++k) {
-    if (fit.vertex_probes[k].weight == 0) continue;
-    const std::size_t span = fit.span_of(fit.places[k]);
-    add_probe(system, span - range.first, fit.vertex_probes[k],
-              influence(fit.bases[span], fit.places[k] - static_cast<double>(span)));
+    if (fit.vertex_probes[k].pulls()) system.add(fit.vertex_probes[k], fit.places[k]);
+  }
+  const std::size_t per_span = 2 * fit.wall_kinds;
+  for (std::size_t i = per_span * range.first; i < per_span * range.past; ++i) {
+    if (fit.wall_probes[i].pulls()) system.add(fit.wall_probes[i], Vector<N>::Zero());
+  }
+  for (WallEnd& end : fit.wall_ends_at(vertices)) {
+    end.probe.place = fit.places[end.vertex];
+    if (end.probe.pulls()) system.add(end.probe, fit.vertex_probes[end.vertex].slide);
   }
 
   system.solve();
   for (std::size_t point = range.first + 3; point < range.past; ++point) {
-    fit.controls[point] += system.solution(point - range.first);
+    move_control(fit, point, system.move(point));
   }
   update_spans(fit, range);
 }
 
-#define SWARF_INSTANTIATE(N)                       \
-  template void update_spans(FitState<N>&, Range); \
+#define SWARF_INSTANTIATE(N)                                    \
+  template void smooth(FitState<N>&, std::span<const Pull<N>>); \
   template void relax(FitState<N>&, Range);
 SWARF_FOR_EACH_FIT_SIZE(SWARF_INSTANTIATE)
 #undef SWARF_INSTANTIATE

@@ -1,40 +1,48 @@
 // What the steps of the fit share, and the steps themselves.
 //
-// The fit minimises  sum of (third derivative)² + kPull (curve - anchors)²  over the
-// control points, while probes hold the curve inside the band. A probe is one constraint with its
-// multiplier: one for each vertex, and two for each span. Only the N axes that move take part.
+// The fit minimises  sum of (third derivative)² + pull (curve - anchors)² + (jerk over its limit)²
+// over the control points, while probes hold the curve inside the band and the walls. A probe is
+// one constraint with its multiplier: one for each vertex, two for each span, and as many again for
+// each kind of wall. Only the N axes that move take part.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "lookahead/fit/cubic.h"
-#include "lookahead/window/scales.h"
+#include "lookahead/guide/guide.h"
 
 namespace swarf::planning {
 
-/// The weight of the anchors for each step. Its sixth root is the cut-off of the smoothing in
-/// radians a step: anything slower is followed, not smoothed, so the band is spent only on corners.
-inline constexpr double kPull = 1.07e-3;
 /// Probes aim this far into the band, which leaves room for the curve between them.
 inline constexpr double kAim = 0.98;
 /// A probe's force doubles when its error passes its aim by one part in this.
 inline constexpr double kProbeStiffness = 20;
 /// The least share of its force that a probe keeps from one round to the next.
 inline constexpr double kLeastGain = 0.3;
+/// A wall is probed like the side of a band this wide, whose aim lies this far through it.
+inline constexpr double kWallBandMm = 0.02;
+inline constexpr double kWallAimMm = 0.0004;
+
+inline double wall_excess(double depth_mm) { return 1 + (depth_mm - kWallAimMm) / kWallBandMm; }
+
+struct Multiplier {
+  double weight = 0;  ///< 0 while the probe is idle.
+  double excess = 0;  ///< The error's size over the aim.
+
+  [[nodiscard]] bool pulls() const { return weight > 0; }
+  /// What Newton's method predicts for the weight, as a multiple of itself.
+  [[nodiscard]] double gain() const { return 1 + kProbeStiffness * (excess - 1); }
+};
 
 template <int N>
-struct Probe {
+struct Probe : Multiplier {
   Vector<N> error = Vector<N>::Zero();  ///< From the vertex or edge to the curve.
   /// The direction, of length up to 1, in which the curve can slide without changing the error.
   Vector<N> slide = Vector<N>::Zero();
-  double weight = 0;  ///< The multiplier; 0 while the probe is idle.
-  double excess = 0;  ///< The error's size over the aim.
-
-  /// What Newton's method predicts for the multiplier, as a multiple of itself.
-  [[nodiscard]] double gain() const { return 1 + kProbeStiffness * (excess - 1); }
 };
 
 /// A vertex, and the edge that starts at it.
@@ -49,12 +57,42 @@ struct Target {
     const Vector<N> offset = position - point;
     return offset - std::clamp(offset.dot(direction), 0.0, length_mm) * direction;
   }
-  /// Sets the error and slide of a probe that holds `position` to the edge.
-  void measure(Probe<N>& probe, const Vector<N>& position, double band_mm) const {
-    probe.error = edge_error(position);
-    const bool past_end = std::abs(probe.error.dot(direction)) > 0.3 * band_mm;
-    probe.slide = past_end ? Vector<N>::Zero() : direction;
+  /// The slide of a probe that has this error from the edge.
+  [[nodiscard]] Vector<N> slide(const Vector<N>& error, double band_mm) const {
+    const bool past_end = std::abs(error.dot(direction)) > 0.3 * band_mm;
+    return past_end ? Vector<N>::Zero() : direction;
   }
+};
+
+/// A Wall in the fit's axes. Nothing can pass through the default one.
+template <int N>
+struct Plane {
+  Vector<N> normal = Vector<N>::Zero();
+  double level_mm = -kUnlimited;
+  /// It stands between these places. An end that moved with the curve would keep it from settling.
+  double from = -kUnlimited;
+  double to = kUnlimited;
+
+  [[nodiscard]] bool exists() const { return level_mm != -kUnlimited; }
+  /// Positive through the wall.
+  [[nodiscard]] double depth_mm(const Vector<N>& position) const {
+    return level_mm - normal.dot(position);
+  }
+  [[nodiscard]] bool stands_at(double place) const {
+    return exists() && place >= from && place <= to;
+  }
+  bool operator==(const Plane&) const = default;
+};
+
+struct WallProbe : Multiplier {
+  double place = 0;
+  std::size_t plane = 0;  ///< The one that it was last measured against.
+};
+
+/// A wall that starts or ends at a vertex is probed at that vertex's place.
+struct WallEnd {
+  std::size_t vertex = 0;
+  WallProbe probe;
 };
 
 /// Spans from `first` up to `past`, or vertices likewise.
@@ -63,16 +101,33 @@ struct Range {
   std::size_t past = 0;
 };
 
+/// An Anchor in the fit's axes.
+template <int N>
+struct Pull {
+  Vector<N> point;
+  double weight = 0;
+};
+
+/// One control point's part of the smoothing and the pull, which no round changes.
+template <int N>
+struct Spring {
+  std::array<double, 4> stiffness{};    ///< With itself and the next three.
+  Vector<N> force = Vector<N>::Zero();  ///< Where the control points are now.
+};
+
 template <int N>
 struct FitState {
   double band_mm = 0;
+  Vector<N> jerk_limits;     ///< In mm and steps.
+  Vector<N> jerk_stiffness;  ///< With which each axis is held to its limit.
 
   std::vector<double> widths;
   /// For each span, the matrix from its four control points to its four coefficients.
   std::vector<Eigen::Matrix4d> bases;
+  std::vector<double> first_weights;  ///< Of a probe that wakes in each span.
   std::vector<Vector<N>> controls;
-  std::vector<Cubic<N>> spans;  ///< Follow from the controls.
-  std::vector<Vector<N>> anchors;
+  std::vector<Spring<N>> springs;
+  std::vector<Cubic<N>> spans;          ///< Follow from the controls.
   std::vector<Probe<N>> span_probes;    ///< One for each half of each span.
   std::vector<double> probe_places;     ///< Of those: at the half's start, or where it once bulged.
   std::vector<std::uint8_t> unsettled;  ///< Spans that need another round.
@@ -83,8 +138,15 @@ struct FitState {
   std::vector<std::uint8_t> pinned;  ///< Targets held to their clock places.
   std::vector<Probe<N>> vertex_probes;
 
+  std::size_t wall_kinds = 0;
+  std::vector<Plane<N>> planes;        ///< For each edge, one of each kind.
+  std::vector<WallProbe> wall_probes;  ///< For each half of each span, one of each kind.
+  std::vector<WallEnd> wall_ends;      ///< In order.
+
+  std::vector<double> scratch;  ///< For `relax`, which would otherwise allocate for each range.
+
   [[nodiscard]] std::size_t span_of(double place) const {
-    return std::min(static_cast<std::size_t>(place), spans.size() - 1);
+    return std::min(static_cast<std::size_t>(static_cast<int>(place)), spans.size() - 1);
   }
   [[nodiscard]] Vector<N> at(double place) const {
     const std::size_t span = span_of(place);
@@ -99,6 +161,10 @@ struct FitState {
     };
     return {first_from(range.first), first_from(range.past)};
   }
+  [[nodiscard]] std::span<WallEnd> wall_ends_at(Range vertices) {
+    return {std::ranges::lower_bound(wall_ends, vertices.first, {}, &WallEnd::vertex),
+            std::ranges::lower_bound(wall_ends, vertices.past, {}, &WallEnd::vertex)};
+  }
 };
 
 enum class Phase : std::uint8_t {
@@ -106,9 +172,10 @@ enum class Phase : std::uint8_t {
   kRepair,  ///< Only the certificate matters, so they fall slowly.
 };
 
-/// Recomputes these spans from their control points.
+/// Sets the spans and springs from the control points, and moves all but the three at each end to
+/// where the springs balance.
 template <int N>
-void update_spans(FitState<N>& fit, Range range);
+void smooth(FitState<N>& fit, std::span<const Pull<N>> pulls);
 
 /// One Newton step on the control points that shape only these spans.
 template <int N>
@@ -127,8 +194,8 @@ bool pin_folds(FitState<N>& fit, bool all);
 template <int N>
 void reweigh(FitState<N>& fit, Range range, Phase phase);
 
-/// Marks as unsettled exactly those of these spans that it cannot prove to be inside the band, and
-/// moves their probes to any bulge that they missed.
+/// Marks as unsettled exactly those of these spans that it cannot prove to be inside the band and
+/// the walls, and moves their probes to any bulge that they missed.
 template <int N>
 void certify(FitState<N>& fit, Range range);
 

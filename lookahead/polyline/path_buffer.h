@@ -27,21 +27,27 @@ class PathBuffer {
   void drop(std::size_t first_vertex, std::size_t mark_count);
 
   /// Settled vertices and their marks.
-  [[nodiscard]] Polyline path() const { return vertices_; }
+  [[nodiscard]] Polyline path() const { return Polyline(vertices_).subspan(behind_); }
+  /// The path, after some of the vertices that were dropped from it: `behind` of them.
+  [[nodiscard]] std::span<Vertex> surroundings() { return vertices_; }
+  [[nodiscard]] std::size_t behind() const { return behind_; }
   [[nodiscard]] std::span<const PathMark> marks() const { return marks_; }
   [[nodiscard]] bool has_waiting() const { return waiting_.size() > 1; }
   /// The end of the last line or chord, settled or not.
-  [[nodiscard]] const Coordinates& end() const { return waiting_.back().point; }
+  [[nodiscard]] const Coordinates& end() const { return waiting_.back(); }
 
  private:
   void append(const Coordinates& end, const FeedCap& feed);
 
   double error_mm_ = 0;
   std::vector<Vertex> vertices_;
+  std::size_t behind_ = 0;
   std::vector<PathMark> marks_;
   // Lines of one feed that wait to be merged, from the last settled vertex on, and their marks.
   // Their distances count from that vertex.
-  std::vector<Vertex> waiting_;
+  std::vector<Coordinates> waiting_;
+  std::vector<double> waiting_mm_;
+  FeedCap waiting_feed_;
   std::vector<PathMark> waiting_marks_;
 };
 

@@ -36,11 +36,29 @@ struct FeedCap {
 struct Vertex {
   Coordinates point = Coordinates::Zero();
   double distance_mm = 0;  ///< Along the polyline, from the start of the stroke.
-  FeedCap feed;            ///< Of the edge that ends here.
+  double length_mm = 0;    ///< This and the next two are of the edge that ends here.
+  FeedCap feed;
+
+  // The rest is the survey's.
+  AxisLimits along{};     ///< The limits on that edge, the feed among them.
+  double turned_rad = 0;  ///< About the sum of all turns before that edge.
+  double corner_speed = kUnlimited;
+  /// For how many steps around the vertex smoothing buys time; negative if for none.
+  double free_steps = -kUnlimited;
 };
+
+/// Whether the edge between these two is cut at a constant Z.
+inline bool is_level_cut(const Vertex& from, const Vertex& to) {
+  return std::abs(to.point[kZ] - from.point[kZ]) <= kSamePointMm && !to.feed.is_rapid();
+}
 
 /// Edge k runs from vertex k to vertex k + 1, and is longer than kSamePointMm.
 using Polyline = std::span<const Vertex>;
+
+/// The unit vector of the edge that ends at vertex `k`.
+inline Coordinates direction_to(Polyline path, std::size_t k) {
+  return (path[k].point - path[k - 1].point) * (1 / path[k].length_mm);
+}
 
 /// Where a move starts.
 struct PathMark {

@@ -5,110 +5,155 @@
 namespace swarf::planning {
 namespace {
 
-// Bernstein coefficients of a quartic.
-using Quartic = Eigen::Array<double, 5, 1>;
+// One number for each span of a batch.
+using Values = Eigen::Array<double, kLanes, 1>;
+// Bernstein coefficients.
+using Quartic = std::array<Values, 5>;
+using Weights = std::array<Values, 3>;
 
-// The Bernstein coefficients of one axis's derivatives by u.
+class BatchView {
+ public:
+  BatchView(std::span<const Span> spans, std::size_t first)
+      : spans_(spans.subspan(first, std::min(kLanes, spans.size() - first))) {}
+
+  [[nodiscard]] std::span<const Span> spans() const { return spans_; }
+  template <typename Read>
+  [[nodiscard]] Values gather(const Read& read) const {
+    Values values = Values::Zero();
+    for (std::size_t i = 0; i < spans_.size(); ++i) values.data()[i] = read(spans_[i]);
+    return values;
+  }
+
+ private:
+  std::span<const Span> spans_;
+};
+
+// The Bernstein coefficients of one axis's derivatives by the span's own fraction.
 struct Derivatives {
-  std::array<double, 3> first;
-  std::array<double, 2> second;
-  double third;
+  std::array<Values, 3> first;
+  std::array<Values, 2> second;
+  Values third;
 };
 
-Derivatives differentiate(const Span& span, std::size_t axis) {
-  const double per_s = 1 / span.width_s;
-  const double c1 = span.cubic.c1[axis] * per_s;
-  const double c2 = span.cubic.c2[axis] * per_s;
-  const double c3 = span.cubic.c3[axis] * per_s;
-  return {.first = {c1, c1 + c2, c1 + 2 * c2 + 3 * c3},
-          .second = {2 * c2 * per_s, (2 * c2 + 6 * c3) * per_s},
-          .third = 6 * c3 * per_s * per_s};
+Derivatives differentiate(const BatchView& batch, std::size_t axis) {
+  const Values c1 = batch.gather([&](const Span& span) { return span.cubic.c1[axis]; });
+  const Values c2 = batch.gather([&](const Span& span) { return span.cubic.c2[axis]; });
+  const Values c3 = batch.gather([&](const Span& span) { return span.cubic.c3[axis]; });
+  return {{c1, c1 + c2, c1 + 2 * c2 + 3 * c3}, {2 * c2, 2 * c2 + 6 * c3}, 6 * c3};
 }
 
-Quartic square(const std::array<double, 3>& q) {
-  return {q[0] * q[0], q[0] * q[1], (q[0] * q[2] + 2 * q[1] * q[1]) / 3, q[1] * q[2], q[2] * q[2]};
+Quartic square(const std::array<Values, 3>& q) {
+  return {q[0] * q[0], q[0] * q[1], (q[0] * q[2] + 2 * q[1] * q[1]) * (1. / 3), q[1] * q[2],
+          q[2] * q[2]};
 }
 
-bool can_pass(const Row& row, double bound) {
-  return row.cwiseMax(0).sum() * kMostSquaredRate > bound;
+Row scaled_row(const Weights& weights, const Values& scale) {
+  Row row;
+  for (std::size_t m = 0; m < 3; ++m) Values::Map(row[m].data()) = weights[m] * scale;
+  return row;
 }
 
-void add_linear(SpanRows& rows, const Row& row) {
-  if (can_pass(row, 1)) rows.linear.push_back(row);
+// The most that |row . B| can be in any lane, for B from 0 to 1.
+double reach(const Row& row) {
+  const auto [w0, w1, w2] = std::array{Values::Map(row[0].data()), Values::Map(row[1].data()),
+                                       Values::Map(row[2].data())};
+  return ((w0 + w1 + w2).abs() + w0.abs() + w1.abs() + w2.abs()).maxCoeff() / 2;
 }
 
-// The Bernstein coefficients of b' / 2, and b'' / 2, as rows.
-struct RateRows {
-  Row early;
-  Row late;
-  Row bend;
-};
-
-void add_acceleration(SpanRows& rows, const Derivatives& q, const RateRows& b, double limit) {
+// The first three Bernstein coefficients of  q'' b + q' b' / 2.
+void add_acceleration(Rows& rows, const Derivatives& q, const Values& first_scale,
+                      const Values& scale) {
   const auto& [d0, d1, d2] = q.first;
   const auto& [e0, e1] = q.second;
-  const std::array<Row, 4> cubic{
-      Row(e0, 0, 0) + d0 * b.early, (Row(e1, 2 * e0, 0) + 2 * d1 * b.early + d0 * b.late) / 3,
-      (Row(0, 2 * e1, e0) + d2 * b.early + 2 * d1 * b.late) / 3, Row(0, 0, e1) + d2 * b.late};
-  for (const Row& row : cubic) {
-    add_linear(rows, row / limit);
-    add_linear(rows, -row / limit);
+  for (const Row& row : {scaled_row({e0 - d0, d0, Values::Zero()}, first_scale),
+                         scaled_row({e1 - 2 * d1, 2 * (e0 + d1) - d0, d0}, scale * (1. / 3)),
+                         scaled_row({-d2, 2 * (e1 - d1) + d2, e0 + 2 * d1}, scale * (1. / 3))}) {
+    if (!(reach(row) * kMostSquaredRate <= 1)) rows.acceleration.emplace_back(row);
   }
 }
 
-void add_jerk(SpanRows& rows, const Derivatives& q, const RateRows& b, double limit) {
+// The Bernstein coefficients of  q''' b + 3 q'' b' / 2 + q' b'' / 2.
+void add_jerk(Rows& rows, const Derivatives& q, const Values& scale) {
   const auto& [d0, d1, d2] = q.first;
   const auto& [e0, e1] = q.second;
   const std::array<Row, 3> quadratic{
-      Row(q.third, 0, 0) + 3 * e0 * b.early + d0 * b.bend,
-      Row(0, q.third, 0) + 1.5 * (e0 * b.late + e1 * b.early) + d1 * b.bend,
-      Row(0, 0, q.third) + 3 * e1 * b.late + d2 * b.bend};
-  for (const double factor : {1 / limit, -1 / limit}) {
-    const auto matters = [&](const Row& row) {
-      return can_pass(factor * row, 1 / std::sqrt(kMostSquaredRate));
-    };
-    if (std::ranges::none_of(quadratic, matters)) continue;
-    for (const Row& row : quadratic) rows.jerk.emplace_back(factor * row);
-  }
+      scaled_row({q.third - 3 * e0 + d0, 3 * e0 - 2 * d0, d0}, scale),
+      scaled_row({d1 - 1.5 * e1, q.third + 1.5 * (e1 - e0) - 2 * d1, d1 + 1.5 * e0}, scale),
+      scaled_row({d2, -3 * e1 - 2 * d2, q.third + 3 * e1 + d2}, scale)};
+  const auto is_harmless = [](const Row& row) {
+    return reach(row) * kMostSquaredRate * std::sqrt(kMostSquaredRate) <= 1;
+  };
+  if (std::ranges::all_of(quadratic, is_harmless)) return;
+  for (const Row& row : quadratic) rows.jerk.emplace_back(row);
 }
 
-// `load` bounds every squared speed over its squared limit, at b = 1.
-void add_speed(SpanRows& rows, const Quartic& load) {
-  const std::array<Row, 7> sextic{Row(load[0], 0, 0),
-                                  Row(4 * load[1], 2 * load[0], 0) / 6,
-                                  Row(6 * load[2], 8 * load[1], load[0]) / 15,
-                                  Row(4 * load[3], 12 * load[2], 4 * load[1]) / 20,
-                                  Row(load[4], 8 * load[3], 6 * load[2]) / 15,
-                                  Row(0, 2 * load[4], 4 * load[3]) / 6,
-                                  Row(0, 0, load[4])};
-  for (const Row& row : sextic) add_linear(rows, row);
+// The Bernstein coefficients of  load b,  and the bound on b itself. `load` bounds every squared
+// speed over its squared limit, at b = 1.
+void add_speed(Rows& rows, const Quartic& load, const Values& live) {
+  const Values none = Values::Zero();
+  const Values least = live / kMostSquaredRate;
+  const auto add = [&](const Weights& weights, double scale) {
+    rows.speed.emplace_back(scaled_row(weights, Values::Constant(scale)));
+  };
+  add({load[0].max(least), none, none}, 1);
+  add({2 * load[1], load[0], none}, 1. / 3);
+  add({6 * load[2], 8 * load[1], load[0]}, 1. / 15);
+  add({load[3], 3 * load[2], load[1]}, 1. / 5);
+  add({load[4], 8 * load[3], 6 * load[2]}, 1. / 15);
+  add({none, load[4], 2 * load[3]}, 1. / 3);
+  add({none, none, load[4].max(least)}, 1);
+  add({none, least, none}, 1);
+}
+
+void raise(Quartic& load, const Quartic& squared_speed, const Values& inverse_limit) {
+  for (std::size_t i = 0; i < load.size(); ++i) {
+    load[i] = load[i].max(squared_speed[i] * inverse_limit.square());
+  }
 }
 
 }  // namespace
 
-void make_rows(const Span& span, const Limits& limits, SpanRows& rows) {
-  rows.linear.clear();
-  rows.jerk.clear();
-  const double per_s = 1 / span.width_s;
-  const RateRows rate{Row(-1, 1, 0) * per_s, Row(0, -1, 1) * per_s, Row(1, -2, 1) * per_s * per_s};
+void add_rows(std::span<const Span> spans, std::size_t first, const Limits& limits, Rows& rows) {
+  const BatchView batch(spans, first);
+  const Values per_s = batch.gather([](const Span& span) { return 1 / span.width_s; });
+  const Values per_share =
+      batch.gather([](const Span& span) { return 1 / span.acceleration_share; });
+  Values per_first_share = per_share;
+  per_first_share.tail<kLanes - 1>() =
+      per_share.tail<kLanes - 1>().max(per_share.head<kLanes - 1>());
+  if (first > 0)
+    per_first_share[0] = std::max(per_share[0], 1 / spans[first - 1].acceleration_share);
 
-  Quartic load = span.tip_load;
-  std::array<Quartic, FeedCap::kGroupCount> group_speed2;
-  group_speed2.fill(Quartic::Zero());
+  Quartic load;
+  std::array<Quartic, FeedCap::kGroupCount> group_speeds;
+  for (std::size_t i = 0; i < load.size(); ++i) {
+    load[i] = batch.gather([&](const Span& span) { return span.tip_load.data()[i]; });
+    for (Quartic& speed : group_speeds) speed[i].setZero();
+  }
+  Coordinates motion = Coordinates::Zero();
+  for (const Span& span : batch.spans()) {
+    motion += span.cubic.c1.cwiseAbs() + span.cubic.c2.cwiseAbs() + span.cubic.c3.cwiseAbs();
+  }
   for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-    if (span.cubic.c1[axis] == 0 && span.cubic.c2[axis] == 0 && span.cubic.c3[axis] == 0) continue;
-    const Derivatives q = differentiate(span, axis);
-    add_acceleration(rows, q, rate, limits[axis].acceleration * span.acceleration_share);
-    add_jerk(rows, q, rate, limits[axis].jerk);
-    const Quartic speed2 = square(q.first);
-    load = load.max(speed2 / (limits[axis].velocity * limits[axis].velocity));
-    group_speed2[axis / 3] += speed2;
-    group_speed2[FeedCap::kAll] += speed2;
+    if (motion[axis] == 0) continue;
+    const Derivatives q = differentiate(batch, axis);
+    const Values per_acceleration = per_s.square() * (1 / limits[axis].acceleration);
+    add_acceleration(rows, q, per_acceleration * per_first_share, per_acceleration * per_share);
+    add_jerk(rows, q, per_s.cube() * (1 / limits[axis].jerk));
+    const Quartic speed = square(q.first);
+    raise(load, speed, per_s * (1 / limits[axis].velocity));
+    for (std::size_t i = 0; i < speed.size(); ++i) {
+      group_speeds[axis / 3][i] += speed[i];
+      group_speeds[FeedCap::kAll][i] += speed[i];
+    }
   }
-  for (std::size_t group = 0; group < group_speed2.size(); ++group) {
-    load = load.max(group_speed2[group] / (span.feeds[group] * span.feeds[group]));
+  for (std::size_t group = 0; group < group_speeds.size(); ++group) {
+    const auto is_capped = [&](const Span& span) { return span.feeds[group] != kUnlimited; };
+    if (std::ranges::none_of(batch.spans(), is_capped)) continue;
+    raise(load, group_speeds[group],
+          per_s * batch.gather([&](const Span& span) { return 1 / span.feeds[group]; }));
   }
-  add_speed(rows, load);
+  add_speed(rows, load, batch.gather([](const Span&) { return 1.0; }));
 }
 
 }  // namespace swarf::planning

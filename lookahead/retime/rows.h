@@ -8,6 +8,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "lookahead/fit/cubic.h"
@@ -31,16 +32,38 @@ struct Span {
   double acceleration_share = 1;
 };
 
-using Row = Eigen::Vector3d;
+/// Spans are taken eight at a time, one in each lane, for the sake of vector instructions.
+inline constexpr std::size_t kLanes = 8;
+struct alignas(64) Lanes : std::array<double, kLanes> {};
 
-struct SpanRows {
-  /// Each demands  row . B <= 1.
-  std::vector<Row> linear;
-  /// In threes, the Bernstein coefficients of a quadratic L that must keep  L sqrt(b) <= 1.
-  std::vector<Row> jerk;
+/// The weights of B in each lane.
+using Row = std::array<Lanes, 3>;
+
+/// The interior-point method's state for one bound of a row.
+struct Bound {
+  Lanes slack, inverse_slack, slack_step, dual;
 };
 
-/// Replaces `rows`. Leaves out those that no b up to kMostSquaredRate can break.
-void make_rows(const Span& span, const Limits& limits, SpanRows& rows);
+template <std::size_t Sides>
+struct BoundedRow {
+  Row weights;
+  std::array<Bound, Sides> bounds;  ///< Above, then below.
+
+  // NOLINTNEXTLINE(*-member-init): the solver sets the bounds, and they are too many to set twice.
+  explicit BoundedRow(const Row& row) : weights(row) {}
+};
+
+/// The rows of a window, batch after batch.
+struct Rows {
+  std::vector<BoundedRow<1>> speed;         ///< Each demands  row . B <= 1.
+  std::vector<BoundedRow<2>> acceleration;  ///< Each demands  |row . B| <= 1.
+  /// In threes, the Bernstein coefficients of a quadratic L that must keep  |L| sqrt(b) <= 1.
+  std::vector<BoundedRow<2>> jerk;
+};
+
+/// Adds the rows of the batch that starts with span `first`; lanes beyond the last span get zeros.
+/// Leaves out those that no b up to kMostSquaredRate can break. The curve is C2 and ends at rest,
+/// so the start of each span also stands for the end of the one before.
+void add_rows(std::span<const Span> spans, std::size_t first, const Limits& limits, Rows& rows);
 
 }  // namespace swarf::planning

@@ -11,15 +11,17 @@ namespace {
 // Bounds memory: the rows of a span take up to 12 kB.
 constexpr std::size_t kMostSpans = 2000;
 // The fit feels the final stop this many smoothing steps before the clock brakes for it.
-constexpr double kRefitMarginSteps = 8;
+constexpr double kRefitMarginSteps = 22;
 constexpr std::size_t kFewestKeptSpans = 6;
+constexpr std::size_t kFewestKnotsBeforeRefit = 2 * kFewestKeptSpans;
 // In stopping times.
 constexpr double kBrakingRoom = 1.5;
-// The refit may move back by this many knots, to one where the curve is well inside the band.
-constexpr std::size_t kRefitChoices = 8;
+// The refit may move back by this many knots, to one where the curve is near the clock.
+constexpr std::size_t kRefitChoices = 16;
+constexpr double kNoStrainMm = 1e-4;
 
 std::size_t span_of(double place, std::size_t count) {
-  return std::min(static_cast<std::size_t>(place), count - 1);
+  return std::min(static_cast<std::size_t>(static_cast<int>(place)), count - 1);
 }
 
 // The straight steps between periods cut corners only near a vertex: elsewhere both their ends lie
@@ -93,24 +95,23 @@ std::vector<Span> make_spans(Polyline path, const Joint& joint, const Knots& kno
 struct Milestone {
   double place = 0;
   double distance_mm = 0;
-  std::size_t edge = 0;     // The last one that started before it.
-  double deviation_mm = 0;  // Of a knot.
+  std::size_t edge = 0;  // The last one that started before it.
 };
 
 // One for each knot and each vertex, in order.
 std::vector<Milestone> make_milestones(Polyline path, const Curve& curve) {
   std::vector<Milestone> stones;
+  stones.reserve(path.size() + curve.spans.size());
   std::size_t knot = 0;
   for (std::size_t k = 0; k + 1 < path.size(); ++k) {
-    const Coordinates direction = (path[k + 1].point - path[k].point).normalized();
+    const Coordinates direction = direction_to(path, k + 1);
     const double end_place = curve.vertex_places[k + 1];
     double reached_mm = path[k].distance_mm;
     for (; knot < curve.spans.size() && static_cast<double>(knot) <= end_place; ++knot) {
       const Coordinates offset = curve.spans[knot].c0 - path[k].point;
       reached_mm = std::clamp(path[k].distance_mm + direction.dot(offset), reached_mm,
                               path[k + 1].distance_mm);
-      const double deviation_mm = (offset - (reached_mm - path[k].distance_mm) * direction).norm();
-      stones.push_back({static_cast<double>(knot), reached_mm, k, deviation_mm});
+      stones.push_back({static_cast<double>(knot), reached_mm, k});
     }
     stones.push_back({end_place, path[k + 1].distance_mm, k});
   }
@@ -120,6 +121,7 @@ std::vector<Milestone> make_milestones(Polyline path, const Curve& curve) {
 void place_marks(Window& window, std::span<const PathMark> marks,
                  const std::vector<Milestone>& stones, std::size_t kept) {
   std::size_t next = 1;
+  window.marks.reserve(window.marks.size() + marks.size());
   for (const PathMark& mark : marks) {
     if (mark.distance_mm >= stones.back().distance_mm) break;
     while (stones[next].distance_mm < mark.distance_mm) ++next;
@@ -127,7 +129,7 @@ void place_marks(Window& window, std::span<const PathMark> marks,
     const Milestone& to = stones[next];
     const double gap_mm = std::max(to.distance_mm - from.distance_mm, kSamePointMm);
     const double share = std::max((mark.distance_mm - from.distance_mm) / gap_mm, 0.0);
-    const double place = std::lerp(from.place, to.place, share);
+    const double place = from.place + share * (to.place - from.place);
     const std::size_t span = span_of(place, window.pieces.size() - kept);
     window.marks.push_back({kept + span, place - static_cast<double>(span), mark.label});
     ++window.used_marks;
@@ -147,6 +149,11 @@ Piece make_piece(const Span& span, const SpanRate& rate) {
   return piece;
 }
 
+double knot_time_s(const Knots& knots, std::size_t knot, const Scales& scales) {
+  const auto first = knots.widths.begin();
+  return scales.step_s * std::accumulate(first, first + static_cast<std::ptrdiff_t>(knot), 0.0);
+}
+
 // The last knot that the final stop has not bent, but far enough on to make progress.
 std::size_t last_refit_knot(const Knots& knots, const Clock& clock, const Scales& scales) {
   const double margin_s = kRefitMarginSteps * scales.slowest_step_s;
@@ -159,18 +166,21 @@ std::size_t last_refit_knot(const Knots& knots, const Clock& clock, const Scales
 }
 
 // A curve that starts at the band's edge, or heads for it, may have no way to stay inside.
-const Milestone& calmest_knot(const std::vector<Milestone>& stones, std::size_t last) {
-  const auto at = [&](std::size_t knot) -> const Milestone& {
-    return *std::ranges::lower_bound(stones, static_cast<double>(knot), {}, &Milestone::place);
-  };
+const Milestone& calmest_knot(const std::vector<Milestone>& stones, const Guide& guide,
+                              const Curve& curve, std::size_t last) {
   const auto strain_mm = [&](std::size_t knot) {
-    return std::max(at(knot).deviation_mm, at(knot + 1).deviation_mm);
+    const auto off_mm = [&](std::size_t half) {
+      const Coordinates position = curve.spans[knot].at(kAnchorFractions.at(half));
+      return (position - guide.anchors[2 * knot + half].point).norm();
+    };
+    return std::max(off_mm(0), off_mm(1));
   };
   std::size_t best = last;
-  for (std::size_t knot = last - kRefitChoices; knot < last; ++knot) {
-    if (strain_mm(knot) < strain_mm(best) / 2) best = knot;
+  const std::size_t choices = std::min(kRefitChoices, last - kFewestKnotsBeforeRefit);
+  for (std::size_t knot = last; knot-- > last - choices;) {
+    if (strain_mm(knot) < strain_mm(best) / 2 - kNoStrainMm) best = knot;
   }
-  return at(best);
+  return *std::ranges::lower_bound(stones, static_cast<double>(best), {}, &Milestone::place);
 }
 
 double time_to_stop_s(const Piece& piece, const Limits& limits) {
@@ -222,13 +232,7 @@ Handover make_handover(const Window& window, const std::vector<Span>& spans,
   const Span& next = spans[refit_piece];
   joint.curve = {next.cubic.c0, next.cubic.c1 / next.width_s,
                  2 * next.cubic.c2 / (next.width_s * next.width_s)};
-  joint.distance_mm = stone.distance_mm;
   return handover;
-}
-
-double knot_time_s(const Knots& knots, std::size_t knot, const Scales& scales) {
-  const auto first = knots.widths.begin();
-  return scales.step_s * std::accumulate(first, first + static_cast<std::ptrdiff_t>(knot), 0.0);
 }
 
 }  // namespace
@@ -236,23 +240,21 @@ double knot_time_s(const Knots& knots, std::size_t knot, const Scales& scales) {
 Joint Joint::at_rest(const Vertex& vertex) {
   Joint joint;
   joint.curve.position = vertex.point;
-  joint.distance_mm = vertex.distance_mm;
+  joint.clock.distance_mm = vertex.distance_mm;
   return joint;
 }
 
-ClockStart Joint::clock_start() const {
-  return {.distance_mm = distance_mm, .speed = curve.slope.norm(), .at_rest = kept_spans.empty()};
-}
-
-std::variant<Window, WindowFailure> plan_window(Polyline path, std::span<const PathMark> marks,
-                                                const Joint& joint, const Clock& clock,
-                                                const Scales& scales) {
+std::variant<Window, WindowFailure> plan_window(Polyline path, std::vector<Wall> walls,
+                                                std::span<const PathMark> marks, const Joint& joint,
+                                                const Clock& clock, const Scales& scales) {
   using Cause = WindowFailure::Cause;
-  const Knots knots = place_knots(path, clock, scales);
+  Guide guide{.knots = place_knots(path, clock, scales), .anchors = {}, .walls = std::move(walls)};
+  const Knots& knots = guide.knots;
   if (knots.widths.size() > kMostSpans) {
     return WindowFailure{Cause::kTooManySpans, knot_time_s(knots, kMostSpans * 3 / 4, scales)};
   }
-  const Curve curve = fit_curve(path, knots, joint.curve, scales);
+  guide.anchors = place_anchors(path, clock, knots, joint.free_steps, scales);
+  const Curve curve = fit_curve(path, guide, joint.curve, scales);
   if (curve.failed_span) {
     return WindowFailure{Cause::kFit, knot_time_s(knots, *curve.failed_span, scales)};
   }
@@ -274,11 +276,15 @@ std::variant<Window, WindowFailure> plan_window(Polyline path, std::span<const P
   place_marks(window, marks, stones, kept);
 
   if (const std::size_t last = last_refit_knot(knots, clock, scales);
-      last > kRefitChoices + 2 * kFewestKeptSpans) {
-    const Milestone& stone = calmest_knot(stones, last);
+      last > kFewestKnotsBeforeRefit) {
+    const Milestone& stone = calmest_knot(stones, guide, curve, last);
     window.handover =
         make_handover(window, spans, timing->rates, kept + static_cast<std::size_t>(stone.place),
                       stone, scales.limits);
+    const auto knot = static_cast<std::size_t>(stone.place);
+    window.handover->joint.free_steps =
+        guide.anchors[2 * knot].free_steps + kAnchorFractions[0] * knots.widths[knot];
+    window.handover->joint.clock = read_clock(clock, path, knot_time_s(knots, knot, scales));
   }
   return window;
 }

@@ -17,10 +17,11 @@ struct Joint {
   std::optional<SpanRate> rate;  ///< The predecessor's timing of the first of them.
   std::vector<Mark> kept_marks;  ///< Their pieces count from the first kept span.
   CurveStart curve;              ///< At the end of the kept spans.
-  double distance_mm = 0;        ///< Of the same point, on the path's first edge.
+  /// The predecessor's at the same knot, so that the curve comes out as if there were no joint.
+  ClockStart clock;
+  double free_steps = kRestFreeSteps;
 
   static Joint at_rest(const Vertex& vertex);
-  [[nodiscard]] ClockStart clock_start() const;
 };
 
 /// How a successor can take over before the window brakes for its end.
@@ -48,8 +49,8 @@ struct WindowFailure {
 };
 
 /// `clock` was run on `path` from `joint`. `marks` are those from the joint on.
-std::variant<Window, WindowFailure> plan_window(Polyline path, std::span<const PathMark> marks,
-                                                const Joint& joint, const Clock& clock,
-                                                const Scales& scales);
+std::variant<Window, WindowFailure> plan_window(Polyline path, std::vector<Wall> walls,
+                                                std::span<const PathMark> marks, const Joint& joint,
+                                                const Clock& clock, const Scales& scales);
 
 }  // namespace swarf::planning

@@ -71,6 +71,7 @@ MachineFile read_machine(Element& root, const std::string& folder,
   root.require({"version"});
   machine.period_s = root.number("period", config::kPeriod).value_or(usual.period_s);
   machine.tolerance_mm = root.number("tolerance", config::kTolerance).value_or(usual.tolerance_mm);
+  root.set_flag("inside-only", machine.is_inside_only);
   root.set("mm-per-degree", machine.mm_per_degree, {0.001, 1000, "mm"});
   config::read_axes(root, file);
   config::read_process(root, machine);

@@ -49,7 +49,8 @@ StepPlanner::StepPlanner(const Machine& machine, Stage& stage, const Pose& start
 std::uint64_t StepPlanner::restart(const Pose& pose) {
   if (planner_) earlier_fallbacks_ = fallbacks();
   const PlannerSettings settings{planning_limits(*machine_), machine_->period_s,
-                                 machine_->mm_per_degree, machine_->kinematics};
+                                 machine_->mm_per_degree, machine_->kinematics,
+                                 machine_->is_inside_only};
   planner_ = std::make_unique<Planner>(
       settings, pose, [this](const Plan& plan) { return stage_->take_plan(plan); });
   return std::exchange(state_number_, 0);

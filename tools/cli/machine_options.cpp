@@ -79,6 +79,7 @@ std::vector<Option> machine_options() {
       {"jmax", "J", explain("Jerk limit of each linear axis", kJerk, limits.jerk)},
       {"tolerance", "MM",
        explain("Path tolerance until a G64 P sets another", kTolerance, machine.tolerance_mm)},
+      {"inside-only", "", "Cut corners on their inside alone, and never swing wide of them"},
       {"period", "S", explain("Servo period", kPeriod, machine.period_s)},
   };
   return join_options({machine_file_options(), overrides});
@@ -93,6 +94,7 @@ MachineFile machine_file_from(const Arguments& arguments) {
   machine.period_s = arguments.number("period", kPeriod).value_or(machine.period_s);
   machine.tolerance_mm = arguments.number("tolerance", kTolerance).value_or(machine.tolerance_mm);
   file.language.tolerance_mm = machine.tolerance_mm;
+  if (arguments.has("inside-only")) machine.is_inside_only = true;
   if (arguments.has("laser") && !machine.process.laser) {
     if (name)
       throw UsageError(fmt::format("--laser does not suit '{}', which has no <laser>", *name));

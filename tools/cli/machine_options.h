@@ -12,7 +12,7 @@ namespace swarf {
 /// --machine and --state.
 std::vector<Option> machine_file_options();
 
-/// Those, with --vmax, --amax, --jmax, --tolerance and --period.
+/// Those, with --vmax, --amax, --jmax, --tolerance, --inside-only and --period.
 std::vector<Option> machine_options();
 
 /// The machine that --machine names, or else the built-in one, changed as the other options say.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <random>
 
+#include "tests/checker/vector.h"
 #include "tests/motion/run/shift.h"
 
 namespace swarf::test {
@@ -115,6 +116,32 @@ TEST(Operator, AnOverrideAbove100SpeedsUpCurvesButNeverPassesALimit) {
   EXPECT_NEAR(story.at(1.5).speed_mm_s, 50, 1);
   EXPECT_NEAR(story.at(story.last().time_s - 0.5).speed_mm_s, 200, 2);
   EXPECT_EQ(story.broken_promises(2), "");
+}
+
+TEST(Operator, ThePathDoesNotDependOnTheFeedOverride) {
+  std::string program = "G91 F2400\n";
+  for (int i = 0; i < 12; ++i) program += "G1 X5 Y1 Z-1\nG1 X4 Y-2\nG3 X1 Y1 J1\nG1 X1 Z1\n";
+  // Steps so short that their chords are within a tenth of a micron of the curve.
+  const std::vector<Moment> slow = work({.program = program, .events = "0 feed 25"}).moments;
+  for (const char* events :
+       {"", "0 feed 200", "0.3 feed 150\n1 feed 60\n1.5 hold\n2 resume\n2.2 feed 190"}) {
+    std::size_t near = 0;
+    double worst_mm = 0;
+    for (const Moment& moment : work({.program = program, .events = events}).moments) {
+      const checker::Vector point{moment.commanded};
+      // X never falls.
+      while (near + 2 < slow.size() && slow[near + 1].commanded[kX] < point[kX] - 0.02) ++near;
+      double gap_mm = 1;
+      for (std::size_t i = near; i + 1 < slow.size() && slow[i].commanded[kX] < point[kX] + 0.02;
+           ++i) {
+        const auto foot =
+            checker::foot_on_chord(point, {slow[i].commanded}, {slow[i + 1].commanded});
+        gap_mm = std::min(gap_mm, foot.distance_mm);
+      }
+      worst_mm = std::max(worst_mm, gap_mm);
+    }
+    EXPECT_LT(worst_mm, 1e-4) << events;
+  }
 }
 
 TEST(Operator, TheSpindleOverrideScalesTheSpeedUnlessTheProgramForbidsIt) {

@@ -6,8 +6,8 @@
 
 #include <vector>
 
+#include "lookahead/guide/scales.h"
 #include "lookahead/polyline/polyline.h"
-#include "lookahead/window/scales.h"
 
 namespace swarf::planning {
 
@@ -42,7 +42,25 @@ struct Clock {
 /// the fit more knots for the same path.
 Clock run_clock(Polyline path, const ClockStart& start, const Scales& scales, double pace);
 
-/// The distance along the stroke that the clock has reached at a time.
-double distance_at(const Clock& clock, Polyline path, double time_s);
+/// Where the clock is at a time, and how fast it runs there.
+ClockStart read_clock(const Clock& clock, Polyline path, double time_s);
+
+/// The clock's position, at times that never fall.
+class ClockReader {
+ public:
+  ClockReader(Polyline path, const Clock& clock) : path_(path), phases_(clock.phases) {}
+
+  Coordinates at(double time_s) {
+    while (phases_.size() > 1 && phases_[1].start_s <= time_s) phases_ = phases_.subspan(1);
+    const ClockPhase& phase = phases_.front();
+    const Vertex& from = path_[phase.edge];
+    const Vertex& to = path_[phase.edge + 1];
+    return from.point + (phase.along_mm(time_s) / to.length_mm) * (to.point - from.point);
+  }
+
+ private:
+  Polyline path_;
+  std::span<const ClockPhase> phases_;
+};
 
 }  // namespace swarf::planning

@@ -7,8 +7,13 @@ namespace swarf::planning {
 
 class TipGauge;
 
-/// The part of the tolerance spent on turning curves into chords, or on merging lines.
-inline constexpr double kPolylineShare = 0.015;
+/// The part of the tolerance spent on turning curves into chords, or on merging lines. It is
+/// capped, since a wide tolerance is no reason to bore a small hole.
+inline double polyline_error_mm(double tolerance_mm) {
+  constexpr double kShare = 0.015;
+  constexpr double kMostMm = 0.0004;
+  return std::min(kShare * tolerance_mm, kMostMm);
+}
 
 struct Scales {
   Limits limits{};
@@ -21,6 +26,9 @@ struct Scales {
   double vertex_acceleration = 0;
   /// The part of each acceleration limit that keeps all the axes together within that.
   double vertex_share = 1;
+  /// The lowest acceleration at a vertex, and the lowest jerk, of any axis.
+  double weakest_acceleration = kUnlimited;
+  double weakest_jerk = kUnlimited;
   /// The least distance between knots, in nominal time.
   double step_s = 0;
   /// The step that would suit the slowest axis alone.
@@ -29,6 +37,7 @@ struct Scales {
   double horizon_s = 0;
   /// Multiplies the feeds in the retiming alone, so that the path does not depend on it.
   double feed_scale = 1;
+  bool is_inside_only = false;
   const TipGauge* gauge = nullptr;  ///< If the edges have caps on a tip.
 };
 

@@ -1,4 +1,4 @@
-#include "lookahead/window/scales.h"
+#include "lookahead/guide/scales.h"
 
 #include <cmath>
 #include <numbers>
@@ -48,8 +48,8 @@ Scales make_scales(const Limits& limits, double period_s, double tolerance_mm, A
   scales.vertex_acceleration = std::min(joint_acceleration(limits, axes),
                                         kMostReserveShare * tolerance_mm / sag_per_acceleration);
   scales.vertex_share = acceleration_share(limits, axes, scales.vertex_acceleration);
-  scales.band_mm =
-      (1 - kPolylineShare) * tolerance_mm - scales.vertex_acceleration * sag_per_acceleration;
+  scales.band_mm = tolerance_mm - polyline_error_mm(tolerance_mm) -
+                   scales.vertex_acceleration * sag_per_acceleration;
 
   double shortest_s = kUnlimited;
   double longest_stop_s = 0;
@@ -58,6 +58,8 @@ Scales make_scales(const Limits& limits, double period_s, double tolerance_mm, A
     AxisLimits at_vertex = limits[axis];
     at_vertex.acceleration *= scales.vertex_share;
     const double step_s = corner_time_s(at_vertex, tolerance_mm) / kStepsPerCornerTime;
+    scales.weakest_acceleration = std::min(scales.weakest_acceleration, at_vertex.acceleration);
+    scales.weakest_jerk = std::min(scales.weakest_jerk, at_vertex.jerk);
     shortest_s = std::min(shortest_s, step_s);
     scales.slowest_step_s = std::max(scales.slowest_step_s, step_s);
     longest_stop_s = std::max(longest_stop_s, stopping_time_s(at_vertex));

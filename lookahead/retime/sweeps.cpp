@@ -1,0 +1,273 @@
+#include "lookahead/retime/sweeps.h"
+
+#include <cmath>
+#include <cstring>
+
+#if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
+#ifndef _Bool
+#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
+#endif
+#include <sys/platform/x86.h>
+#endif
+
+// All of a sweep must be compiled into the function that names its instructions. No vector is then
+// passed in a call, so the warning that their calling conventions differ does not apply.
+#pragma GCC diagnostic ignored "-Wpsabi"
+#define SWARF_INLINE [[gnu::always_inline]] inline
+
+namespace swarf::planning {
+namespace {
+
+constexpr double kLeastFirstSlack = 0.2;
+constexpr double kLeastDualShare = 0.05;
+
+// One sweep over as many lanes of one batch as fit in a Pack.
+template <typename Pack, Sweep::Kind Kind>
+class Sweeper {
+ public:
+  static constexpr std::size_t kWidth = sizeof(Pack) / sizeof(double);
+
+  SWARF_INLINE Sweeper(const Sweep& sweep, Batch& batch, const double* x, std::size_t lane)
+      : sweep_(sweep),
+        batch_(&batch),
+        lane_(lane),
+        early_(get(batch.early)),
+        late_(get(batch.late)) {
+    const Pack middle = load(x + lane + 1);
+    b_ = {middle + early_ * (load(x + lane) - middle), middle,
+          middle + late_ * (load(x + lane + 2) - middle)};
+  }
+
+  SWARF_INLINE void take_speed(BoundedRow<1>& row) {
+    const Triple w = weights(row.weights);
+    add(w, take(row.bounds[0], dot(w, b_)));
+  }
+
+  SWARF_INLINE void take_acceleration(BoundedRow<2>& row) {
+    const Triple w = weights(row.weights);
+    const Pack value = dot(w, b_);
+    const Pull above = take(row.bounds[0], value);
+    const Pull below = take(row.bounds[1], -value);
+    add(w, {above.stiffness + below.stiffness, above.push - below.push});
+  }
+
+  // L sqrt(b) <= 1 follows from  L <= (3 - b / at) / (2 sqrt(at)).
+  SWARF_INLINE void set_tangent() {
+    Pack at = get(batch_->tangent_at);
+    if (sweep_.moves_tangents) {
+      const Pack movable = get(batch_->movable);
+      at = movable * (b_.first + b_.second + b_.third) * (1. / 3) + (1 - movable) * at;
+      put(batch_->tangent_at, at);
+    }
+    slope_ = get(batch_->live) / (3 * at);
+    for (std::size_t i = 0; i < kWidth; ++i) at[i] = std::sqrt(at[i]);
+    gain_ = at * (2. / 3);
+  }
+
+  // `Own` is the coefficient of b that the row's tangent term multiplies.
+  template <int Own>
+  SWARF_INLINE void take_jerk(BoundedRow<2>& row) {
+    const Triple given = weights(row.weights);
+    const Triple w{gain_ * given.first, gain_ * given.second, gain_ * given.third};
+    const Pack value = dot(w, b_);
+    const Pack tangent = slope_ * part<Own>(b_);
+    const Pull above = take(row.bounds[0], tangent + value);
+    const Pull below = take(row.bounds[1], tangent - value);
+    add(w, {above.stiffness + below.stiffness, above.push - below.push});
+
+    const Pack cross = slope_ * (above.stiffness - below.stiffness);
+    const Pack square = slope_ * slope_ * (above.stiffness + below.stiffness);
+    part<Own>(diagonal_) += 2 * cross * part<Own>(w) + square;
+    part<(Own + 1) % 3>(opposite_) += cross * part<(Own + 2) % 3>(w);
+    part<(Own + 2) % 3>(opposite_) += cross * part<(Own + 1) % 3>(w);
+    part<Own>(force_) -= slope_ * (above.push + below.push);
+  }
+
+  // Carries the terms from the Bernstein coefficients over to the three x.
+  SWARF_INLINE void finish() {
+    if constexpr (Kind == Sweep::Kind::kPredict) {
+      put(batch_->shrink, most_);
+      return;
+    }
+    put(batch_->gap, gap_);
+    put(batch_->worst, most_);
+    const Triple middle{1 - early_, Pack{} + 1, 1 - late_};
+    const Triple by_middle{dot(middle, {diagonal_.first, opposite_.third, opposite_.second}),
+                           dot(middle, {opposite_.third, diagonal_.second, opposite_.first}),
+                           dot(middle, {opposite_.second, opposite_.first, diagonal_.third})};
+    NewtonTerms& terms = batch_->terms;
+    put(terms.h00, early_ * early_ * diagonal_.first);
+    put(terms.h01, early_ * by_middle.first);
+    put(terms.h02, early_ * late_ * opposite_.second);
+    put(terms.h11, dot(middle, by_middle));
+    put(terms.h12, late_ * by_middle.third);
+    put(terms.h22, late_ * late_ * diagonal_.third);
+    put(terms.force[0], early_ * force_.first);
+    put(terms.force[1], dot(middle, force_));
+    put(terms.force[2], late_ * force_.third);
+  }
+
+ private:
+  struct Triple {
+    Pack first{}, second{}, third{};
+  };
+  struct Pull {
+    Pack stiffness{}, push{};
+  };
+
+  template <int Index, typename AnyTriple>
+  SWARF_INLINE static auto& part(AnyTriple& triple) {
+    return Index == 0 ? triple.first : (Index == 1 ? triple.second : triple.third);
+  }
+  SWARF_INLINE static Pack dot(const Triple& a, const Triple& b) {
+    return a.first * b.first + a.second * b.second + a.third * b.third;
+  }
+  SWARF_INLINE static Pack larger(const Pack& a, const Pack& b) { return a > b ? a : b; }
+  SWARF_INLINE static Pack load(const double* values) {
+    Pack pack;
+    std::memcpy(&pack, values, sizeof pack);
+    return pack;
+  }
+  [[nodiscard]] SWARF_INLINE Pack get(const Lanes& lanes) const {
+    return load(lanes.data() + lane_);
+  }
+  SWARF_INLINE void put(Lanes& lanes, const Pack& pack) const {
+    std::memcpy(lanes.data() + lane_, &pack, sizeof pack);
+  }
+  [[nodiscard]] SWARF_INLINE Triple weights(const Row& row) const {
+    return {get(row[0]), get(row[1]), get(row[2])};
+  }
+
+  // One bound,  value <= 1.
+  SWARF_INLINE Pull take(Bound& bound, const Pack& value) {
+    if constexpr (Kind == Sweep::Kind::kPredict) {
+      const Pack step = get(bound.slack_step) - value;
+      put(bound.slack_step, step);
+      most_ = larger(-step * get(bound.inverse_slack), most_);
+      return {};
+    }
+    const Pack excess = value - 1;
+    Pack slack = larger(larger(excess, -excess), Pack{} + kLeastFirstSlack);
+    Pack dual{};
+    if constexpr (Kind == Sweep::Kind::kAdvance) {
+      const Pack step = get(bound.slack_step);
+      const Pack last = get(bound.dual);
+      const Pack dual_step = (sweep_.step_barrier - last * step) * get(bound.inverse_slack) - last;
+      slack = get(bound.slack) + sweep_.step_length * step;
+      dual = larger(last + sweep_.step_length * dual_step, kLeastDualShare * last);
+    }
+    const Pack inverse = 1 / slack;
+    if constexpr (Kind == Sweep::Kind::kStart) dual = sweep_.step_barrier * inverse;
+    const Pack step = -(excess + slack);
+    put(bound.slack, slack);
+    put(bound.inverse_slack, inverse);
+    put(bound.slack_step, step);
+    put(bound.dual, dual);
+    most_ = larger(excess, most_);
+    gap_ += slack * dual;
+    const Pack stiffness = dual * inverse;
+    return {stiffness, sweep_.barrier * inverse - stiffness * step};
+  }
+
+  SWARF_INLINE void add(const Triple& w, const Pull& pull) {
+    const Pack first = pull.stiffness * w.first;
+    const Pack second = pull.stiffness * w.second;
+    diagonal_.first += first * w.first;
+    diagonal_.second += second * w.second;
+    diagonal_.third += pull.stiffness * w.third * w.third;
+    opposite_.first += second * w.third;
+    opposite_.second += first * w.third;
+    opposite_.third += first * w.second;
+    force_.first -= pull.push * w.first;
+    force_.second -= pull.push * w.second;
+    force_.third -= pull.push * w.third;
+  }
+
+  Sweep sweep_;
+  Batch* batch_;
+  std::size_t lane_;
+  Pack early_;
+  Pack late_;
+  Triple b_;
+  Pack gain_{};
+  Pack slope_{};
+
+  Triple diagonal_;  // Of the Hessian by B.
+  Triple opposite_;  // Its entry that couples the other two.
+  Triple force_;
+  Pack gap_{};
+  Pack most_{};
+};
+
+template <typename Pack, Sweep::Kind Kind>
+SWARF_INLINE void sweep_batches(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
+  BoundedRow<1>* const speed = rows.speed.data();
+  BoundedRow<2>* const acceleration = rows.acceleration.data();
+  BoundedRow<2>* const jerk = rows.jerk.data();
+  const double* x = sweep.x;
+  std::array<std::size_t, 3> first{};
+  for (Batch& batch : batches) {
+    const std::array past{batch.past_speed, batch.past_acceleration, batch.past_jerk};
+    for (std::size_t lane = 0; lane < kLanes; lane += Sweeper<Pack, Kind>::kWidth) {
+      Sweeper<Pack, Kind> sweeper(sweep, batch, x, lane);
+      for (std::size_t r = first[0]; r < past[0]; ++r) sweeper.take_speed(speed[r]);
+      for (std::size_t r = first[1]; r < past[1]; ++r) sweeper.take_acceleration(acceleration[r]);
+      sweeper.set_tangent();
+      for (std::size_t r = first[2]; r < past[2]; r += 3) {
+        sweeper.template take_jerk<0>(jerk[r]);
+        sweeper.template take_jerk<1>(jerk[r + 1]);
+        sweeper.template take_jerk<2>(jerk[r + 2]);
+      }
+      sweeper.finish();
+    }
+    first = past;
+    x += kLanes;
+  }
+}
+
+template <typename Pack>
+SWARF_INLINE void sweep_in(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
+  using enum Sweep::Kind;
+  if (sweep.kind == kStart) sweep_batches<Pack, kStart>(sweep, batches, rows);
+  if (sweep.kind == kAdvance) sweep_batches<Pack, kAdvance>(sweep, batches, rows);
+  if (sweep.kind == kPredict) sweep_batches<Pack, kPredict>(sweep, batches, rows);
+}
+
+// Every x86-64 and 64-bit ARM has these.
+using TwoLanes [[gnu::vector_size(16)]] = double;
+
+#ifdef CPU_FEATURE_ACTIVE
+using FourLanes [[gnu::vector_size(32)]] = double;
+using EightLanes [[gnu::vector_size(64)]] = double;
+
+[[gnu::target("avx2")]] void sweep_avx2(const Sweep& sweep, std::vector<Batch>& batches,
+                                        Rows& rows) {
+  sweep_in<FourLanes>(sweep, batches, rows);
+}
+
+[[gnu::target("avx512f")]] void sweep_avx512(const Sweep& sweep, std::vector<Batch>& batches,
+                                             Rows& rows) {
+  sweep_in<EightLanes>(sweep, batches, rows);
+}
+#endif
+
+}  // namespace
+
+// The C library is asked, not the processor, so that GLIBC_TUNABLES can turn either set off.
+void run_sweep(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
+#ifdef CPU_FEATURE_ACTIVE
+  if (CPU_FEATURE_ACTIVE(AVX512F)) {
+    sweep_avx512(sweep, batches, rows);
+    return;
+  }
+  if (CPU_FEATURE_ACTIVE(AVX2)) {
+    sweep_avx2(sweep, batches, rows);
+    return;
+  }
+#endif
+  sweep_in<TwoLanes>(sweep, batches, rows);
+}
+
+}  // namespace swarf::planning
+
+#undef SWARF_INLINE

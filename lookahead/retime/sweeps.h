@@ -1,0 +1,55 @@
+// The passes of the interior-point method over all rows, in the widest vector instructions that the
+// processor has. Lanes never mix and no operation is fused, so every width gives the same bits.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "lookahead/retime/rows.h"
+
+namespace swarf::planning {
+
+/// What a batch adds to the Newton system, by each span's three x.
+struct NewtonTerms {
+  Lanes h00, h01, h02, h11, h12, h22;
+  std::array<Lanes, 3> force;
+};
+
+struct Batch {
+  // B0 = early x0 + (1 - early) x1, B1 = x1, B2 = (1 - late) x1 + late x2.
+  Lanes early{};
+  Lanes late{};
+  Lanes live{};     ///< 1 where the lane has a span, else 0.
+  Lanes movable{};  ///< Likewise, where the tangent may follow b.
+  /// The b at which the jerk rows are linearised.
+  Lanes tangent_at{};
+
+  NewtonTerms terms{};
+  Lanes gap{};     ///< The sum of slack times dual.
+  Lanes worst{};   ///< The most by which a row is passed.
+  Lanes shrink{};  ///< The largest share of a slack that the whole step would take.
+
+  /// Where its rows end, and the next batch's start.
+  std::size_t past_speed = 0;
+  std::size_t past_acceleration = 0;
+  std::size_t past_jerk = 0;
+};
+
+struct Sweep {
+  enum class Kind : std::uint8_t {
+    kStart,    ///< Sets the slacks and duals for x, then as kAdvance.
+    kAdvance,  ///< Takes the step in the slacks and duals; sets `terms`, `gap` and `worst`.
+    kPredict,  ///< Completes the slacks' steps for the step in x, which is `x`; sets `shrink`.
+  };
+  Kind kind = Kind::kStart;
+  /// Two more than the batches have lanes.
+  const double* x = nullptr;
+  double step_length = 0;
+  double step_barrier = 0;  ///< The barrier weight that the step was for.
+  double barrier = 0;
+  bool moves_tangents = false;
+};
+
+void run_sweep(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows);
+
+}  // namespace swarf::planning
