@@ -41,6 +41,7 @@ class Bcnc(unittest.TestCase):
         folder = self.enterContext(tempfile.TemporaryDirectory())
         os.environ["HOME"] = folder  # For its settings.
         import Utils
+        Utils.iniSystem = str(BCNC.with_suffix(".ini"))  # It looks only where it is installed.
         Utils.loadConfiguration()
         from CNC import CNC
         from Sender import Sender
