@@ -63,7 +63,7 @@ class Planner {
   /// The segment starts where the last one ended, and all its numbers are finite; if not, this
   /// throws std::invalid_argument and plans nothing of it.
   void add(const Segment& segment, const Label& label);
-  /// Plans all that was added, to an exact stop.
+  /// Plans all that was added, to an exact stop, and leaves no piece loose.
   void stop();
   /// Stops, then rests under `label`. The duration may be zero.
   void dwell(double duration_s, const Label& label);

@@ -83,6 +83,12 @@ void Stroke::finish() {
   buffer_.settle();
   take_in_new_edges();
   while (has_unplanned()) plan_next(true);
+  // The path ended just where a window did. Whoever waits for its loose pieces may use them now.
+  if (joint_) {
+    Plan plan{
+        .first_piece = stop_piece_, .first_loose_piece = stop_piece_, .pieces = {}, .marks = {}};
+    sink_(plan);
+  }
   give_up_joint();
 }
 

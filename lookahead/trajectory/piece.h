@@ -84,7 +84,7 @@ struct Plan {
   std::uint64_t first_piece = 0;
   /// A later plan may replace pieces from this one on, to carry on without the stop.
   std::uint64_t first_loose_piece = 0;
-  std::vector<Piece> pieces;
+  std::vector<Piece> pieces;  ///< None, if the plan only makes the loose pieces firm.
   std::vector<Mark> marks;
 };
 

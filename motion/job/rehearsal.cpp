@@ -34,15 +34,29 @@ bool Sampler::take_plan(const Plan& plan) {
   return true;
 }
 
-// Every plan is accepted here, so each starts at the first loose piece of the one before.
 bool Stopwatch::take_plan(const Plan& plan) {
-  for (std::size_t i = 0; plan.first_piece + i < plan.first_loose_piece; ++i) {
-    moving_s_ += plan.pieces[i].timing.duration_s;
-    if (!plan.pieces[i].ends_at_rest) continue;
-    periods_ += std::ceil((moving_s_ - kArrivedS) / period_s_);
-    moving_s_ = 0;
+  for (std::size_t i = 0; i < loose_.size() && first_loose_piece_ + i < plan.first_piece; ++i) {
+    count(loose_[i]);
+  }
+  loose_.clear();
+  first_loose_piece_ = plan.first_loose_piece;
+  std::uint64_t number = plan.first_piece;
+  for (const Piece& piece : plan.pieces) {
+    const Lap lap{piece.timing.duration_s, piece.ends_at_rest};
+    if (number++ < first_loose_piece_) {
+      count(lap);
+    } else {
+      loose_.push_back(lap);
+    }
   }
   return true;
+}
+
+void Stopwatch::count(const Lap& lap) {
+  moving_s_ += lap.duration_s;
+  if (!lap.ends_at_rest) return;
+  periods_ += std::ceil((moving_s_ - kArrivedS) / period_s_);
+  moving_s_ = 0;
 }
 
 }  // namespace swarf

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <stdexcept>
+#include <vector>
 
 #include "lookahead/trajectory/guard.h"
 #include "lookahead/trajectory/timeline.h"
@@ -46,9 +47,18 @@ class Stopwatch final : public Stage {
   [[nodiscard]] double elapsed_s() const { return periods_ * period_s_; }
 
  private:
+  struct Lap {
+    double duration_s;
+    bool ends_at_rest;
+  };
+
+  void count(const Lap& lap);
+
   double period_s_;
   double periods_ = 0;
   double moving_s_ = 0;  // Since the last stop.
+  std::uint64_t first_loose_piece_ = 0;
+  std::vector<Lap> loose_;
 };
 
 }  // namespace swarf

@@ -157,6 +157,7 @@ std::vector<Pose> play_late(const Job& job, std::size_t burst, int refusal) {
     EXPECT_TRUE(timeline.piece(timeline.end_piece() - 1).ends_at_rest);
   }
   planner.stop();
+  EXPECT_EQ(timeline.first_loose_piece(), timeline.end_piece());
   return sample(timeline, job.settings.period_s).samples;
 }
 

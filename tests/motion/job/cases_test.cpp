@@ -113,6 +113,31 @@ TEST(Cases, DwellsCountInTheEstimate) {
   EXPECT_NEAR(survey(program, kBuiltIn.machine, {}).cycle_s.value(), 120, 0.01);
 }
 
+TEST(Cases, TheEstimateCountsLoosePiecesThatNoPlanReplaces) {
+  const Piece moving{.timing = Timing::even(1)};
+  const Piece stopping{.timing = Timing::even(0.25), .ends_at_rest = true};
+  Stopwatch stopwatch(0.001);
+  stopwatch.take_plan({1, 2, {moving, stopping}, {}});
+  stopwatch.take_plan({2, 3, {moving, stopping}, {}});
+  stopwatch.take_plan({4, 6, {moving, stopping}, {}});
+  EXPECT_DOUBLE_EQ(stopwatch.elapsed_s(), 3.5);
+}
+
+// One of these ends on the very chord that fills the planner's first window.
+TEST(Cases, AnArcOfAnyLengthIsDryRunAndTimedToItsEnd) {
+  for (int chords = 200; chords < 220; ++chords) {
+    const double angle = 0.0024 * chords;
+    const double x_mm = std::round(4e6 * std::sin(angle)) / 1e4;
+    const std::string text = "F6000\nG3 J400 X" + std::to_string(x_mm) + " Y" +
+                             std::to_string(400 - 400 * std::cos(angle));
+    const DryRun run = dry_run(text);
+    ASSERT_NEAR(run.samples.back().state.position[kX], x_mm, 1e-9) << text;
+    StringSource bytes(text + "\nM2\n");
+    Program program(source_of(bytes), kBuiltIn.machine);
+    ASSERT_NEAR(survey(program, kBuiltIn.machine, {}).cycle_s.value(), run.report.duration_s, 1e-9);
+  }
+}
+
 class RealProgram : public testing::TestWithParam<const char*> {};
 
 TEST_P(RealProgram, DryRunsWholeWithEveryPromiseKept) {
