@@ -42,5 +42,6 @@ swarf_library(lookahead
   PRIVATE Eigen3::Eigen)
 target_include_directories(swarf_lookahead
   PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
-# As one unit the library outgrows GCC's budget for inlining, and Eigen's three-number loops become calls.
-target_compile_options(swarf_lookahead PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
+# As one unit the library outgrows GCC's budget for inlining, and Eigen's short loops become calls.
+target_compile_options(swarf_lookahead
+  PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)

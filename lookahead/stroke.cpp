@@ -17,6 +17,9 @@ constexpr std::size_t kMostStraightVertices = 1000;
 // The clock first looks at this many vertices more than the last window had, and half again; then
 // at four times as many until they fill a window.
 constexpr std::size_t kFirstLook = 64;
+// A window ends at a vertex that is within this many steps of its horizon, rather than add one.
+constexpr double kNoSplitSteps = 8;
+constexpr double kLeastStepsFromRest = 16;
 constexpr int kTriesPerPace = 3;
 // Slower clocks give the fit more knots; the retiming wins most of the speed back.
 constexpr std::array kPacesFromRest{1.0, 0.6, 0.35};
@@ -190,7 +193,8 @@ std::optional<Stroke::Planned> Stroke::try_windows(const Joint& joint, double pa
     const WindowFailure& failure = std::get<WindowFailure>(result);
     if (failure.cause != WindowFailure::Cause::kTooManySpans) ++fallbacks_.retries;
     horizon_s = failure.time_s - 2 * scales_.slowest_step_s;
-    if (horizon_s <= 0) break;
+    // From rest, a slower clock is better than creeping up to the trouble in scraps.
+    if (horizon_s <= (joint.rate ? 0 : kLeastStepsFromRest * scales_.slowest_step_s)) break;
   }
   return std::nullopt;
 }
@@ -212,9 +216,11 @@ std::pair<std::size_t, Clock> Stroke::choose_end(const Joint& joint, double hori
   const bool is_full_try = horizon_s == scales_.horizon_s;
   if (clock.vertex_s.back() <= horizon_s * (is_full_try ? 1.25 : 1)) return {end, std::move(clock)};
 
-  const double distance_mm = read_clock(clock, buffer_.path(), horizon_s).distance_mm;
-  if (distance_mm <= buffer_.path()[stop_vertex_].distance_mm) return {stop_vertex_, {}};
-  end = buffer_.vertex_at(distance_mm, 10 * kSamePointMm);
+  const ClockStart far = read_clock(clock, buffer_.path(), horizon_s);
+  if (far.distance_mm <= buffer_.path()[stop_vertex_].distance_mm) return {stop_vertex_, {}};
+  // A vertex added near a corner would stay, and make that corner differ from its equals.
+  const double near_mm = is_full_try ? kNoSplitSteps * scales_.step_s * far.speed : 0;
+  end = buffer_.vertex_at(far.distance_mm, std::max(near_mm, 10 * kSamePointMm));
   seen_vertices_ = buffer_.path().size();
   if (end <= stop_vertex_) return {end, {}};
   return {end, clock_to(end)};

@@ -53,7 +53,7 @@ struct Stages {
   }
   std::size_t lay_out() {
     guide.knots = place_knots(buffer.path(), clock, scales);
-    guide.anchors = place_anchors(buffer.path(), clock, guide.knots, kRestFreeSteps, scales);
+    guide.anchors = place_anchors(buffer.path(), clock, guide.knots, -kUnlimited, true, scales);
     guide.walls = build_walls(buffer.path(), 0, buffer.path().size() - 1, scales);
     return guide.knots.widths.size();
   }

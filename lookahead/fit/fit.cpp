@@ -7,7 +7,7 @@
 namespace swarf::planning {
 namespace {
 
-constexpr int kSettleRounds = 7;
+constexpr int kSettleRounds = 14;
 constexpr int kRepairRounds = 50;
 constexpr int kFirstPinRound = 3;
 // After this many rounds of repair, no vertex outside the band is trusted to find its own place.
@@ -112,10 +112,13 @@ void set_spline(FitState<N>& fit, const Packing<N>& packing, const Guide& guide,
   fit.widths = knots.widths;
   fit.bases.resize(count);
   fit.first_weights.resize(count);
+  fit.jerk_holds.resize(count);
   for (std::size_t span = 0; span < count; ++span) {
     fit.bases[span] = span_basis(knots.widths, span);
-    const double pull = std::min(guide.anchors[2 * span].pull, guide.anchors[2 * span + 1].pull);
-    fit.first_weights[span] = pull * knots.widths[span];
+    const Anchor& early = guide.anchors[2 * span];
+    const Anchor& late = guide.anchors[2 * span + 1];
+    fit.first_weights[span] = std::min(early.pull, late.pull) * knots.widths[span];
+    fit.jerk_holds[span] = (early.jerk_hold + late.jerk_hold) / 2;
   }
   std::vector<Pull<N>> pulls(guide.anchors.size());
   for (std::size_t i = 0; i < pulls.size(); ++i) {

@@ -10,6 +10,8 @@ constexpr double kLeastExcess = 0.7;
 // A corner's ripple dies away without end. Cut off here, it leaves an axis that stands still
 // exactly still, and never reaches the slow subnormal numbers.
 constexpr double kLeastMoveMm = 1e-13;
+// A span is settled while the pull on its jerk is right to this share of the limit.
+constexpr double kSettledJerk = 0.05;
 
 // How much each of a span's four control points counts at a fraction of it.
 inline Eigen::Vector4d influence(const Eigen::Matrix4d& basis, double f) {
@@ -17,18 +19,33 @@ inline Eigen::Vector4d influence(const Eigen::Matrix4d& basis, double f) {
 }
 
 template <int N>
-void update_spans(FitState<N>& fit, Range range) {
-  for (std::size_t span = range.first; span < range.past; ++span) {
-    // Differences keep an axis that stands still exactly still.
-    const Vector<N>& origin = fit.controls[span + 1];
-    const Vector<N> before = fit.controls[span] - origin;
-    const Vector<N> next = fit.controls[span + 2] - origin;
-    const Vector<N> last = fit.controls[span + 3] - origin;
-    const Eigen::Matrix4d& basis = fit.bases[span];
-    const auto coefficient = [&](int power) -> Vector<N> {
-      return basis(power, 0) * before + basis(power, 2) * next + basis(power, 3) * last;
-    };
-    fit.spans[span] = {origin + coefficient(0), coefficient(1), coefficient(2), coefficient(3)};
+inline void update_span(FitState<N>& fit, std::size_t span) {
+  // Differences keep an axis that stands still exactly still.
+  const Vector<N>& origin = fit.controls[span + 1];
+  const Vector<N> before = fit.controls[span] - origin;
+  const Vector<N> next = fit.controls[span + 2] - origin;
+  const Vector<N> last = fit.controls[span + 3] - origin;
+  const Eigen::Matrix4d& basis = fit.bases[span];
+  const auto coefficient = [&](int power) -> Vector<N> {
+    return basis(power, 0) * before + basis(power, 2) * next + basis(power, 3) * last;
+  };
+  fit.spans[span] = {origin + coefficient(0), coefficient(1), coefficient(2), coefficient(3)};
+}
+
+// Updates a span after a step that pulled on the axes whose jerk, `before`, was over the limit.
+// If those are no longer the ones that are over it, the span needs another round.
+template <int N>
+inline void update_span_after_step(FitState<N>& fit, std::size_t span, const Vector<N>& before) {
+  update_span(fit, span);
+  if (fit.jerk_holds[span] == 0) return;
+  const Vector<N> after = fit.jerk(span);
+  for (int axis = 0; axis < N; ++axis) {
+    const double limit = fit.jerk_limits[axis];
+    const double aim =
+        std::abs(before[axis]) > limit ? std::copysign(limit, before[axis]) : after[axis];
+    if (std::abs(std::clamp(after[axis], -limit, limit) - aim) > kSettledJerk * limit) {
+      fit.unsettled[span] = 1;
+    }
   }
 }
 
@@ -128,13 +145,14 @@ class Relaxation {
   // Pulls each axis back to its jerk limit. That flattens the peaks, for which the retiming would
   // have to slow down.
   void add_jerk(std::size_t span) {
-    const double width = fit_->widths[span];
-    const double factor = 6 / (width * width * width);
+    if (fit_->jerk_holds[span] == 0) return;
+    const double weight = fit_->jerk_holds[span] * fit_->widths[span];
+    const double factor = fit_->jerk_factor(span);
     for (int axis = 0; axis < N; ++axis) {
       const double jerk = factor * fit_->spans[span].c3[axis];
       const double over = std::abs(jerk) - fit_->jerk_limits[axis];
       if (!(over > 0)) continue;
-      const double stiffness = fit_->jerk_stiffness[axis] * width;
+      const double stiffness = fit_->jerk_stiffness[axis] * weight;
       system_.add_to_axis(span - first_, axis, factor * fit_->bases[span].row(3), stiffness,
                           -stiffness * std::copysign(over, jerk));
     }
@@ -165,11 +183,10 @@ class Relaxation {
 
 template <int N>
 void smooth(FitState<N>& fit, std::span<const Pull<N>> pulls) {
-  const Range whole{0, fit.widths.size()};
-  fit.spans.resize(whole.past);
-  update_spans(fit, whole);
+  fit.spans.resize(fit.widths.size());
   fit.springs.assign(fit.controls.size(), {});
-  for (std::size_t span = 0; span < whole.past; ++span) {
+  for (std::size_t span = 0; span < fit.spans.size(); ++span) {
+    update_span(fit, span);
     const double width = fit.widths[span];
     const Cubic<N>& cubic = fit.spans[span];
     // The third derivative by u is 6 c3 / width³, and it lasts for the width.
@@ -183,7 +200,9 @@ void smooth(FitState<N>& fit, std::span<const Pull<N>> pulls) {
     }
   }
   balance_springs(fit);
-  update_spans(fit, whole);
+  for (std::size_t span = 0; span < fit.spans.size(); ++span) {
+    update_span_after_step<N>(fit, span, Vector<N>::Zero());
+  }
 }
 
 template <int N>
@@ -210,7 +229,9 @@ void relax(FitState<N>& fit, Range range) {
   for (std::size_t point = range.first + 3; point < range.past; ++point) {
     move_control(fit, point, system.move(point));
   }
-  update_spans(fit, range);
+  for (std::size_t span = range.first; span < range.past; ++span) {
+    update_span_after_step<N>(fit, span, fit.jerk(span));
+  }
 }
 
 #define SWARF_INSTANTIATE(N)                                    \

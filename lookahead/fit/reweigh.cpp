@@ -10,7 +10,7 @@ constexpr double kMostGain = 5;
 constexpr double kLeastRepairGain = 0.8;
 constexpr double kMostWeight = 1e4;
 // Of a probe's first weight.
-constexpr double kIdleShare = 0.03;
+constexpr double kIdleShare = 0.1;
 // A pulling probe is settled between these excesses.
 constexpr double kSettledLow = 0.94;
 constexpr double kSettledHigh = 1.008;
@@ -29,8 +29,8 @@ void update_weight(FitState<N>& fit, Multiplier& probe, std::size_t span, double
   probe.weight *= std::clamp(probe.gain(), settling ? kLeastGain : kLeastRepairGain, kMostGain);
   probe.weight = std::min(probe.weight, kMostWeight);
   if (!settling || probe.excess >= 1) return;
+  if (probe.excess < kSettledLow) fit.unsettled[span] = 1;
   if (probe.weight < kIdleShare * fit.first_weights[span]) probe.weight = 0;
-  if (probe.pulls() && probe.excess < kSettledLow) fit.unsettled[span] = 1;
 }
 
 // From the probe's fresh error. Says whether it pulls.

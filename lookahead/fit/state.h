@@ -22,7 +22,7 @@ inline constexpr double kAim = 0.98;
 /// A probe's force doubles when its error passes its aim by one part in this.
 inline constexpr double kProbeStiffness = 20;
 /// The least share of its force that a probe keeps from one round to the next.
-inline constexpr double kLeastGain = 0.3;
+inline constexpr double kLeastGain = 0.05;
 /// A wall is probed like the side of a band this wide, whose aim lies this far through it.
 inline constexpr double kWallBandMm = 0.02;
 inline constexpr double kWallAimMm = 0.0004;
@@ -125,6 +125,7 @@ struct FitState {
   /// For each span, the matrix from its four control points to its four coefficients.
   std::vector<Eigen::Matrix4d> bases;
   std::vector<double> first_weights;  ///< Of a probe that wakes in each span.
+  std::vector<double> jerk_holds;     ///< Of each span, as in an Anchor.
   std::vector<Vector<N>> controls;
   std::vector<Spring<N>> springs;
   std::vector<Cubic<N>> spans;          ///< Follow from the controls.
@@ -152,6 +153,12 @@ struct FitState {
     const std::size_t span = span_of(place);
     return spans[span].at(place - static_cast<double>(span));
   }
+  [[nodiscard]] double jerk_factor(std::size_t span) const {
+    return 6 / (widths[span] * widths[span] * widths[span]);
+  }
+  [[nodiscard]] Vector<N> jerk(std::size_t span) const {
+    return jerk_factor(span) * spans[span].c3;
+  }
   /// The vertices placed in these spans, but for the path's two ends.
   [[nodiscard]] Range vertices_in(Range range) const {
     const auto first_from = [&](std::size_t span) {
@@ -173,11 +180,12 @@ enum class Phase : std::uint8_t {
 };
 
 /// Sets the spans and springs from the control points, and moves all but the three at each end to
-/// where the springs balance.
+/// where the springs balance. Marks the spans whose jerk is over its limit as unsettled.
 template <int N>
 void smooth(FitState<N>& fit, std::span<const Pull<N>> pulls);
 
-/// One Newton step on the control points that shape only these spans.
+/// One Newton step on the control points that shape only these spans. Marks the spans whose jerk
+/// has crossed its limit as unsettled.
 template <int N>
 void relax(FitState<N>& fit, Range range);
 

@@ -1,7 +1,6 @@
 // Both measures of a vertex use the second difference of the path over a length s to either side,
 // D(s) = p(-s) - 2 p(0) + p(s). Smoothing can hide about two bands of it; the rest is a curvature
-// of
-// (|D| - 2 band) / s² that the tool must follow. Along a line, arc or helix |D| does not change,
+// of (|D| - 2 band) / s² that the tool must follow. Along a line, arc or helix |D| does not change,
 // and there smoothing buys nothing.
 #include "lookahead/guide/survey.h"
 

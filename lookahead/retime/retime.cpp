@@ -3,6 +3,10 @@
 // replaced by a tangent, which lies below it and so errs on the safe side. A primal-dual interior
 // point method solves it. Each row touches three neighbouring x, so a Newton step is one
 // pentadiagonal solve, whatever the number of axes.
+//
+// There is no line search, in which the one worst row would hold back the whole window. Each
+// variable takes its full step, or as much of it as its own bounds allow. No promise rests on how
+// the solution is found: the last sweep measures every row.
 #include "lookahead/retime/retime.h"
 
 #include <cmath>
@@ -14,18 +18,28 @@
 namespace swarf::planning {
 namespace {
 
-constexpr int kMostIterations = 80;
 // The barrier weight, at the start and at the end. The time lost is about that share of a step
 // for each row that binds.
 constexpr double kFirstBarrier = 0.03;
-constexpr double kLastBarrier = 1e-4;
+constexpr double kLastBarrier = 2e-4;
+// The barrier stays at this share of the worst violation, or the steps lose their way.
+constexpr double kBarrierPerViolation = 0.002;
 constexpr double kFirstSquaredRate = 0.8;
 // The rows may be passed by this much, which the planner's reserve on every limit covers.
 constexpr double kFeasible = 1e-7;
-constexpr double kToBoundary = 0.98;
-constexpr double kMostFall = 0.6;
-constexpr double kStalledStep = 0.02;
-constexpr int kMostStalls = 6;
+// The largest share by which the last step may have moved an x.
+constexpr double kSettledChange = 0.1;
+
+// How far one step may go.
+struct Gait {
+  int most_steps;
+  double barrier_cut;    // The share of the barrier weight that is left after a step.
+  double least_x_share;  // Likewise of an x, at least.
+  StepBounds bounds;
+};
+// The bold one takes about ten steps, and fails on one hostile window in some thousands.
+constexpr Gait kBold{40, 0.3, 0.2, {.least_slack = 0.3, .least_dual = 0.4, .most_dual = 3}};
+constexpr Gait kCareful{200, 0.7, 0.4, {.least_slack = 0.7, .least_dual = 0.7, .most_dual = 1.5}};
 
 // One row of the Newton system: the diagonal, the two entries right of it, and the right side.
 struct NewtonRow {
@@ -39,8 +53,9 @@ class Solver {
  public:
   Solver(std::span<const Span> spans, const std::optional<SpanRate>& running, const Limits& limits);
 
-  bool solve();
-  // Scales b down until every row holds.
+  // Each call starts afresh.
+  bool solve(const Gait& gait);
+  // From rest only. Scales an even b down until every row holds.
   void slow_to_limits();
   [[nodiscard]] std::vector<SpanRate> rates() const;
 
@@ -53,9 +68,10 @@ class Solver {
   [[nodiscard]] Eigen::Vector3d bernstein(std::size_t span) const;
   Residuals assemble(Sweep sweep);
   void solve_system();
-  double step_length();
+  void start();
 
   std::size_t spans_;
+  std::optional<SpanRate> running_;
   std::size_t fixed_;  // How many of the first x are given.
   std::vector<Batch> batches_;
   Rows rows_;
@@ -70,22 +86,21 @@ class Solver {
 Solver::Solver(std::span<const Span> spans, const std::optional<SpanRate>& running,
                const Limits& limits)
     : spans_(spans.size()),
+      running_(running),
       fixed_(running ? 2 : 0),
       batches_((spans_ + kLanes - 1) / kLanes),
       x_(kLanes * batches_.size() + 2, kFirstSquaredRate),
-      step_(x_.size() + 2, 0.0),
+      step_(x_.size(), 0.0),
       cost_(Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(spans_ + 2))),
       factors_(spans_ + 2) {
   constexpr std::size_t kUsualRows = 9;
-  rows_.speed.reserve(kUsualRows * batches_.size());
+  rows_.speed.reserve(batches_.size());
   rows_.acceleration.reserve(kUsualRows * batches_.size());
   rows_.jerk.reserve(kUsualRows * batches_.size());
   for (std::size_t i = 0; i < batches_.size(); ++i) {
     add_rows(spans, kLanes * i, limits, rows_);
-    batches_[i].past_speed = rows_.speed.size();
     batches_[i].past_acceleration = rows_.acceleration.size();
     batches_[i].past_jerk = rows_.jerk.size();
-    batches_[i].tangent_at.fill(1);
   }
   const double unit_s = std::ranges::min_element(spans, {}, &Span::width_s)->width_s;
   for (std::size_t i = 0; i < spans_; ++i) {
@@ -96,12 +111,17 @@ Solver::Solver(std::span<const Span> spans, const std::optional<SpanRate>& runni
     batch.live[i % kLanes] = batch.movable[i % kLanes] = 1;
     cost_.segment<3>(static_cast<Eigen::Index>(i)) += width_s / (3 * unit_s);
   }
-  if (!running) return;
-  x_[0] = running->squared[0];
-  x_[1] = running->squared[1];
+}
+
+void Solver::start() {
+  std::ranges::fill(x_, kFirstSquaredRate);
+  for (Batch& batch : batches_) batch.tangent_at.fill(1);
+  if (!running_) return;
+  x_[0] = running_->squared[0];
+  x_[1] = running_->squared[1];
   for (std::size_t i = 2; i < spans_ + 2; ++i) x_[i] = x_[i - 1] + 0.1 * (x_[i] - x_[i - 1]);
   // The given start is known to be feasible only under the tangent that it was solved with.
-  batches_[0].tangent_at[0] = running->tangent_at;
+  batches_[0].tangent_at[0] = running_->tangent_at;
   batches_[0].movable[0] = 0;
 }
 
@@ -126,7 +146,7 @@ Solver::Residuals Solver::assemble(Sweep sweep) {
     }
   }
   const std::size_t bounds =
-      rows_.speed.size() + 2 * (rows_.acceleration.size() + rows_.jerk.size());
+      3 * rows_.speed.size() + 2 * (rows_.acceleration.size() + rows_.jerk.size());
   return {std::ranges::max(worst),
           std::accumulate(gaps.begin(), gaps.end(), 0.0) / static_cast<double>(kLanes * bounds)};
 }
@@ -171,50 +191,39 @@ void Solver::solve_system() {
   }
 }
 
-// Completes the slack steps, and gives the longest step that keeps slacks and x positive.
-double Solver::step_length() {
-  const auto step = Eigen::ArrayXd::Map(step_.data(), cost_.size());
-  if (!std::isfinite(step.sum())) return 0;
-  run_sweep({.kind = Sweep::Kind::kPredict, .x = step_.data()}, batches_, rows_);
-  Lanes shrink{};
-  for (const Batch& batch : batches_) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      shrink[lane] = std::max(shrink[lane], batch.shrink[lane]);
-    }
-  }
-  const double fall = -(step * inverse_x_).minCoeff();
-  return 1 / std::max({1.0, std::ranges::max(shrink) / kToBoundary, fall / kMostFall});
-}
-
-bool Solver::solve() {
-  Sweep sweep{.step_barrier = kFirstBarrier, .barrier = kFirstBarrier / 2, .moves_tangents = true};
-  int stalls = 0;
-  for (int iteration = 0; iteration < kMostIterations && stalls < kMostStalls; ++iteration) {
+bool Solver::solve(const Gait& gait) {
+  start();
+  Sweep sweep{.step_barrier = kFirstBarrier,
+              .barrier = kFirstBarrier / 2,
+              .bounds = gait.bounds,
+              .moves_tangents = true};
+  double change = 1;
+  for (int steps = 0; steps < gait.most_steps; ++steps) {
     const Residuals now = assemble(sweep);
-    if (now.violation <= kFeasible && now.barrier < 1.5 * kLastBarrier) return true;
+    if (now.violation <= kFeasible && now.barrier < 1.5 * kLastBarrier && change < kSettledChange) {
+      return true;
+    }
 
     solve_system();
-    const double length = step_length();
-    if (!(length > 0)) break;
-    for (std::size_t i = fixed_; i < spans_ + 2; ++i) x_[i] += length * step_[i];
-    stalls = length < kStalledStep ? stalls + 1 : 0;
-
-    // The further the step got, the harder the barrier is lowered.
-    double cut = 0.6;
-    if (length > 0.2) cut = 0.3;
-    if (length > 0.5) cut = 0.1;
-    sweep = {.kind = Sweep::Kind::kAdvance,
-             .step_length = length,
-             .step_barrier = sweep.barrier,
-             .barrier = std::max(kLastBarrier, cut * std::lerp(now.barrier, sweep.barrier, length)),
-             // The tangents follow the solution until it is nearly found; the rest is convex.
-             .moves_tangents = now.barrier > 3 * kLastBarrier};
+    const auto shares = (Eigen::ArrayXd::Map(step_.data(), cost_.size()) * inverse_x_).abs();
+    if (!std::isfinite(shares.sum())) break;
+    change = shares.maxCoeff();
+    for (std::size_t i = fixed_; i < spans_ + 2; ++i) {
+      x_[i] = std::max(x_[i] + step_[i], gait.least_x_share * x_[i]);
+    }
+    sweep.is_first = false;
+    sweep.step_barrier = sweep.barrier;
+    sweep.barrier = std::max({kLastBarrier, gait.barrier_cut * sweep.barrier,
+                              std::min(kFirstBarrier, kBarrierPerViolation * now.violation)});
+    // The tangents follow the solution until it is nearly found; the rest is convex.
+    sweep.moves_tangents = sweep.step_barrier > kLastBarrier;
   }
   return false;
 }
 
 void Solver::slow_to_limits() {
   constexpr double kSlowing = 0.9;
+  start();
   for (;;) {
     // A tangent above all of b lies above zero there, so slow enough motion always passes.
     for (std::size_t i = 0; i < spans_; ++i) {
@@ -239,7 +248,7 @@ std::vector<SpanRate> Solver::rates() const {
 std::optional<Retiming> retime(std::span<const Span> spans, const std::optional<SpanRate>& running,
                                const Limits& limits) {
   Solver solver(spans, running, limits);
-  const bool solved = solver.solve();
+  const bool solved = solver.solve(kBold) || solver.solve(kCareful);
   if (!solved && running) return std::nullopt;
   if (!solved) solver.slow_to_limits();
   return Retiming{solver.rates(), !solved};

@@ -19,7 +19,7 @@ struct SpanRate {
 
 struct Retiming {
   std::vector<SpanRate> rates;
-  /// The solve did not converge, and its last guess was slowed until it kept the limits.
+  /// The solve did not converge, and an even timing was slowed until it kept the limits.
   bool slowed = false;
 };
 

@@ -87,22 +87,26 @@ void add_jerk(Rows& rows, const Derivatives& q, const Values& scale) {
   for (const Row& row : quadratic) rows.jerk.emplace_back(row);
 }
 
-// The Bernstein coefficients of  load b,  and the bound on b itself. `load` bounds every squared
-// speed over its squared limit, at b = 1.
+// `load` bounds every squared speed over its squared limit, at b = 1. The cap is a quadratic near
+// 1 / load, lowered until no Bernstein coefficient of  load cap  is over 1.
 void add_speed(Rows& rows, const Quartic& load, const Values& live) {
-  const Values none = Values::Zero();
-  const Values least = live / kMostSquaredRate;
-  const auto add = [&](const Weights& weights, double scale) {
-    rows.speed.emplace_back(scaled_row(weights, Values::Constant(scale)));
+  const auto most_rate = [](const Values& at) -> Values {
+    return at.max(1 / kMostSquaredRate).inverse();
   };
-  add({load[0].max(least), none, none}, 1);
-  add({2 * load[1], load[0], none}, 1. / 3);
-  add({6 * load[2], 8 * load[1], load[0]}, 1. / 15);
-  add({load[3], 3 * load[2], load[1]}, 1. / 5);
-  add({load[4], 8 * load[3], 6 * load[2]}, 1. / 15);
-  add({none, load[4], 2 * load[3]}, 1. / 3);
-  add({none, none, load[4].max(least)}, 1);
-  add({none, least, none}, 1);
+  const Values first = most_rate(load[0]);
+  const Values last = most_rate(load[4]);
+  const Values halfway =
+      most_rate((load[0] + load[4] + 4 * (load[1] + load[3]) + 6 * load[2]) / 16);
+  const Values middle = (2 * halfway - (first + last) / 2).max(halfway / 2).min(kMostSquaredRate);
+  const Values over =
+      ((2 * load[1] * first + load[0] * middle) * (1. / 3))
+          .max((6 * load[2] * first + 8 * load[1] * middle + load[0] * last) * (1. / 15))
+          .max((load[3] * first + 3 * load[2] * middle + load[1] * last) * (1. / 5))
+          .max((load[4] * first + 8 * load[3] * middle + 6 * load[2] * last) * (1. / 15))
+          .max((load[4] * middle + 2 * load[3] * last) * (1. / 3))
+          .max(1);
+  rows.speed.emplace_back(
+      scaled_row({first.inverse(), middle.inverse(), last.inverse()}, over * live));
 }
 
 void raise(Quartic& load, const Quartic& squared_speed, const Values& inverse_limit) {

@@ -41,24 +41,32 @@ using Row = std::array<Lanes, 3>;
 
 /// The interior-point method's state for one bound of a row.
 struct Bound {
-  Lanes slack, inverse_slack, slack_step, dual;
+  Lanes slack, dual;
 };
 
-template <std::size_t Sides>
 struct BoundedRow {
   Row weights;
-  std::array<Bound, Sides> bounds;  ///< Above, then below.
+  Bound above, below;
 
   // NOLINTNEXTLINE(*-member-init): the solver sets the bounds, and they are too many to set twice.
   explicit BoundedRow(const Row& row) : weights(row) {}
 };
 
+/// Demands  load[i] B[i] <= 1  of each coefficient.
+struct SpeedCap {
+  Row loads;
+  std::array<Bound, 3> bounds;
+
+  // NOLINTNEXTLINE(*-member-init): likewise.
+  explicit SpeedCap(const Row& row) : loads(row) {}
+};
+
 /// The rows of a window, batch after batch.
 struct Rows {
-  std::vector<BoundedRow<1>> speed;         ///< Each demands  row . B <= 1.
-  std::vector<BoundedRow<2>> acceleration;  ///< Each demands  |row . B| <= 1.
+  std::vector<SpeedCap> speed;           ///< One for each batch.
+  std::vector<BoundedRow> acceleration;  ///< Each demands  |row . B| <= 1.
   /// In threes, the Bernstein coefficients of a quadratic L that must keep  |L| sqrt(b) <= 1.
-  std::vector<BoundedRow<2>> jerk;
+  std::vector<BoundedRow> jerk;
 };
 
 /// Adds the rows of the batch that starts with span `first`; lanes beyond the last span get zeros.

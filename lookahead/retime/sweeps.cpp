@@ -19,10 +19,9 @@ namespace swarf::planning {
 namespace {
 
 constexpr double kLeastFirstSlack = 0.2;
-constexpr double kLeastDualShare = 0.05;
 
 // One sweep over as many lanes of one batch as fit in a Pack.
-template <typename Pack, Sweep::Kind Kind>
+template <typename Pack, bool IsFirst>
 class Sweeper {
  public:
   static constexpr std::size_t kWidth = sizeof(Pack) / sizeof(double);
@@ -38,16 +37,19 @@ class Sweeper {
           middle + late_ * (load(x + lane + 2) - middle)};
   }
 
-  SWARF_INLINE void take_speed(BoundedRow<1>& row) {
-    const Triple w = weights(row.weights);
-    add(w, take(row.bounds[0], dot(w, b_)));
+  template <int Own>
+  SWARF_INLINE void take_speed(SpeedCap& cap) {
+    const Pack w = get(cap.loads[Own]);
+    const Pull pull = take(cap.bounds[Own], w * part<Own>(b_));
+    part<Own>(diagonal_) += pull.stiffness * w * w;
+    part<Own>(force_) -= pull.push * w;
   }
 
-  SWARF_INLINE void take_acceleration(BoundedRow<2>& row) {
+  SWARF_INLINE void take_acceleration(BoundedRow& row) {
     const Triple w = weights(row.weights);
     const Pack value = dot(w, b_);
-    const Pull above = take(row.bounds[0], value);
-    const Pull below = take(row.bounds[1], -value);
+    const Pull above = take(row.above, value);
+    const Pull below = take(row.below, -value);
     add(w, {above.stiffness + below.stiffness, above.push - below.push});
   }
 
@@ -66,13 +68,13 @@ class Sweeper {
 
   // `Own` is the coefficient of b that the row's tangent term multiplies.
   template <int Own>
-  SWARF_INLINE void take_jerk(BoundedRow<2>& row) {
+  SWARF_INLINE void take_jerk(BoundedRow& row) {
     const Triple given = weights(row.weights);
     const Triple w{gain_ * given.first, gain_ * given.second, gain_ * given.third};
     const Pack value = dot(w, b_);
     const Pack tangent = slope_ * part<Own>(b_);
-    const Pull above = take(row.bounds[0], tangent + value);
-    const Pull below = take(row.bounds[1], tangent - value);
+    const Pull above = take(row.above, tangent + value);
+    const Pull below = take(row.below, tangent - value);
     add(w, {above.stiffness + below.stiffness, above.push - below.push});
 
     const Pack cross = slope_ * (above.stiffness - below.stiffness);
@@ -85,12 +87,8 @@ class Sweeper {
 
   // Carries the terms from the Bernstein coefficients over to the three x.
   SWARF_INLINE void finish() {
-    if constexpr (Kind == Sweep::Kind::kPredict) {
-      put(batch_->shrink, most_);
-      return;
-    }
     put(batch_->gap, gap_);
-    put(batch_->worst, most_);
+    put(batch_->worst, -least_room_);
     const Triple middle{1 - early_, Pack{} + 1, 1 - late_};
     const Triple by_middle{dot(middle, {diagonal_.first, opposite_.third, opposite_.second}),
                            dot(middle, {opposite_.third, diagonal_.second, opposite_.first}),
@@ -123,6 +121,7 @@ class Sweeper {
     return a.first * b.first + a.second * b.second + a.third * b.third;
   }
   SWARF_INLINE static Pack larger(const Pack& a, const Pack& b) { return a > b ? a : b; }
+  SWARF_INLINE static Pack smaller(const Pack& a, const Pack& b) { return a < b ? a : b; }
   SWARF_INLINE static Pack load(const double* values) {
     Pack pack;
     std::memcpy(&pack, values, sizeof pack);
@@ -140,33 +139,29 @@ class Sweeper {
 
   // One bound,  value <= 1.
   SWARF_INLINE Pull take(Bound& bound, const Pack& value) {
-    if constexpr (Kind == Sweep::Kind::kPredict) {
-      const Pack step = get(bound.slack_step) - value;
-      put(bound.slack_step, step);
-      most_ = larger(-step * get(bound.inverse_slack), most_);
-      return {};
-    }
-    const Pack excess = value - 1;
-    Pack slack = larger(larger(excess, -excess), Pack{} + kLeastFirstSlack);
+    const Pack room = 1 - value;
+    Pack slack = larger(larger(room, -room), Pack{} + kLeastFirstSlack);
+    Pack inverse{};
     Pack dual{};
-    if constexpr (Kind == Sweep::Kind::kAdvance) {
-      const Pack step = get(bound.slack_step);
-      const Pack last = get(bound.dual);
-      const Pack dual_step = (sweep_.step_barrier - last * step) * get(bound.inverse_slack) - last;
-      slack = get(bound.slack) + sweep_.step_length * step;
-      dual = larger(last + sweep_.step_length * dual_step, kLeastDualShare * last);
+    if constexpr (IsFirst) {
+      inverse = 1 / slack;
+      dual = sweep_.step_barrier * inverse;
+    } else {
+      const Pack last_slack = get(bound.slack);
+      const Pack last_dual = get(bound.dual);
+      slack = larger(room, sweep_.bounds.least_slack * last_slack);
+      const Pack both = 1 / (slack * last_slack);  // Two inverses for one division.
+      inverse = both * last_slack;
+      dual = (sweep_.step_barrier + last_dual * (last_slack - room)) * (both * slack);
+      dual = smaller(larger(dual, sweep_.bounds.least_dual * last_dual),
+                     sweep_.bounds.most_dual * last_dual);
     }
-    const Pack inverse = 1 / slack;
-    if constexpr (Kind == Sweep::Kind::kStart) dual = sweep_.step_barrier * inverse;
-    const Pack step = -(excess + slack);
     put(bound.slack, slack);
-    put(bound.inverse_slack, inverse);
-    put(bound.slack_step, step);
     put(bound.dual, dual);
-    most_ = larger(excess, most_);
+    least_room_ = smaller(room, least_room_);
     gap_ += slack * dual;
     const Pack stiffness = dual * inverse;
-    return {stiffness, sweep_.barrier * inverse - stiffness * step};
+    return {stiffness, sweep_.barrier * inverse + stiffness * (slack - room)};
   }
 
   SWARF_INLINE void add(const Triple& w, const Pull& pull) {
@@ -196,24 +191,26 @@ class Sweeper {
   Triple opposite_;  // Its entry that couples the other two.
   Triple force_;
   Pack gap_{};
-  Pack most_{};
+  Pack least_room_{};
 };
 
-template <typename Pack, Sweep::Kind Kind>
+template <typename Pack, bool IsFirst>
 SWARF_INLINE void sweep_batches(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
-  BoundedRow<1>* const speed = rows.speed.data();
-  BoundedRow<2>* const acceleration = rows.acceleration.data();
-  BoundedRow<2>* const jerk = rows.jerk.data();
+  SpeedCap* speed = rows.speed.data();
+  BoundedRow* const acceleration = rows.acceleration.data();
+  BoundedRow* const jerk = rows.jerk.data();
   const double* x = sweep.x;
-  std::array<std::size_t, 3> first{};
+  std::array<std::size_t, 2> first{};
   for (Batch& batch : batches) {
-    const std::array past{batch.past_speed, batch.past_acceleration, batch.past_jerk};
-    for (std::size_t lane = 0; lane < kLanes; lane += Sweeper<Pack, Kind>::kWidth) {
-      Sweeper<Pack, Kind> sweeper(sweep, batch, x, lane);
-      for (std::size_t r = first[0]; r < past[0]; ++r) sweeper.take_speed(speed[r]);
-      for (std::size_t r = first[1]; r < past[1]; ++r) sweeper.take_acceleration(acceleration[r]);
+    const std::array past{batch.past_acceleration, batch.past_jerk};
+    for (std::size_t lane = 0; lane < kLanes; lane += Sweeper<Pack, IsFirst>::kWidth) {
+      Sweeper<Pack, IsFirst> sweeper(sweep, batch, x, lane);
+      sweeper.template take_speed<0>(*speed);
+      sweeper.template take_speed<1>(*speed);
+      sweeper.template take_speed<2>(*speed);
+      for (std::size_t r = first[0]; r < past[0]; ++r) sweeper.take_acceleration(acceleration[r]);
       sweeper.set_tangent();
-      for (std::size_t r = first[2]; r < past[2]; r += 3) {
+      for (std::size_t r = first[1]; r < past[1]; r += 3) {
         sweeper.template take_jerk<0>(jerk[r]);
         sweeper.template take_jerk<1>(jerk[r + 1]);
         sweeper.template take_jerk<2>(jerk[r + 2]);
@@ -222,15 +219,17 @@ SWARF_INLINE void sweep_batches(const Sweep& sweep, std::vector<Batch>& batches,
     }
     first = past;
     x += kLanes;
+    ++speed;
   }
 }
 
 template <typename Pack>
 SWARF_INLINE void sweep_in(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
-  using enum Sweep::Kind;
-  if (sweep.kind == kStart) sweep_batches<Pack, kStart>(sweep, batches, rows);
-  if (sweep.kind == kAdvance) sweep_batches<Pack, kAdvance>(sweep, batches, rows);
-  if (sweep.kind == kPredict) sweep_batches<Pack, kPredict>(sweep, batches, rows);
+  if (sweep.is_first) {
+    sweep_batches<Pack, true>(sweep, batches, rows);
+  } else {
+    sweep_batches<Pack, false>(sweep, batches, rows);
+  }
 }
 
 // Every x86-64 and 64-bit ARM has these.

@@ -25,28 +25,30 @@ struct Batch {
   Lanes tangent_at{};
 
   NewtonTerms terms{};
-  Lanes gap{};     ///< The sum of slack times dual.
-  Lanes worst{};   ///< The most by which a row is passed.
-  Lanes shrink{};  ///< The largest share of a slack that the whole step would take.
+  Lanes gap{};    ///< The sum of slack times dual.
+  Lanes worst{};  ///< The most by which a row is passed.
 
   /// Where its rows end, and the next batch's start.
-  std::size_t past_speed = 0;
   std::size_t past_acceleration = 0;
   std::size_t past_jerk = 0;
 };
 
+/// What one step may make of a slack or a dual, as multiples of its last value.
+struct StepBounds {
+  double least_slack;
+  double least_dual;
+  double most_dual;
+};
+
+/// Brings the slacks and duals up to date with `x`, and sets each batch's `terms`, `gap` and
+/// `worst`.
 struct Sweep {
-  enum class Kind : std::uint8_t {
-    kStart,    ///< Sets the slacks and duals for x, then as kAdvance.
-    kAdvance,  ///< Takes the step in the slacks and duals; sets `terms`, `gap` and `worst`.
-    kPredict,  ///< Completes the slacks' steps for the step in x, which is `x`; sets `shrink`.
-  };
-  Kind kind = Kind::kStart;
   /// Two more than the batches have lanes.
   const double* x = nullptr;
-  double step_length = 0;
-  double step_barrier = 0;  ///< The barrier weight that the step was for.
+  bool is_first = true;     ///< There are no slacks and duals yet.
+  double step_barrier = 0;  ///< The barrier weight that the step to `x` was for.
   double barrier = 0;
+  StepBounds bounds{};
   bool moves_tangents = false;
 };
 

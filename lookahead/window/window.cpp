@@ -253,7 +253,7 @@ std::variant<Window, WindowFailure> plan_window(Polyline path, std::vector<Wall>
   if (knots.widths.size() > kMostSpans) {
     return WindowFailure{Cause::kTooManySpans, knot_time_s(knots, kMostSpans * 3 / 4, scales)};
   }
-  guide.anchors = place_anchors(path, clock, knots, joint.free_steps, scales);
+  guide.anchors = place_anchors(path, clock, knots, joint.free_steps, joint.clock.at_rest, scales);
   const Curve curve = fit_curve(path, guide, joint.curve, scales);
   if (curve.failed_span) {
     return WindowFailure{Cause::kFit, knot_time_s(knots, *curve.failed_span, scales)};

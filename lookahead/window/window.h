@@ -19,7 +19,7 @@ struct Joint {
   CurveStart curve;              ///< At the end of the kept spans.
   /// The predecessor's at the same knot, so that the curve comes out as if there were no joint.
   ClockStart clock;
-  double free_steps = kRestFreeSteps;
+  double free_steps = -kUnlimited;
 
   static Joint at_rest(const Vertex& vertex);
 };

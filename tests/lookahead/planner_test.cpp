@@ -105,6 +105,19 @@ TEST(Planner, ExactPathStopsOnEachCornerButRunsStraightOn) {
   EXPECT_EQ(played.stops, 3);
 }
 
+// The axes differ, so whatever smooths each one by its own limit would bend the line.
+TEST(Planner, ChangesOfFeedDoNotBendAStraightLine) {
+  Job job{.segments = {}, .mode = PathMode::kExactPath};
+  job.settings.limits[kY].jerk = 5000;
+  for (const double speed : {200., 20., 150., 5., 100.}) {
+    job.feed.value = speed;
+    job.line_by({12, 4});
+  }
+  const Played played = play(job);
+  EXPECT_EQ(played.stops, 1);
+  for (const Pose& sample : played.samples) ASSERT_NEAR(sample[kY], sample[kX] / 3, 1e-9);
+}
+
 TEST(Planner, RotaryAxesBlendLikeTheRest) {
   const Job linear = zigzag(20);
   Job rotary;
