@@ -18,6 +18,7 @@ swarf_library(lookahead
     guide/walls.cpp
     window/lone_line.cpp
     window/window.cpp
+    fit/banded_system.cpp
     fit/certify.cpp
     fit/fit.cpp
     fit/match.cpp

@@ -48,7 +48,8 @@ Coordinates inverse_velocities(const Limits& limits) {
 }
 
 bool is_sound(const Segment& segment) {
-  if (!Coordinates(segment.end.data()).allFinite() || !(segment.tolerance_mm > 0)) return false;
+  if (!std::isfinite(Coordinates::Map(segment.end.data()).sum()) || !(segment.tolerance_mm > 0))
+    return false;
   if (!std::isfinite(segment.tolerance_mm) || !std::isfinite(segment.feed.value)) return false;
   if (segment.feed.kind != Feed::Kind::kRapid && segment.feed.value <= 0) return false;
   if (segment.tool) {
@@ -122,12 +123,12 @@ class Planner::State {
     }
 
     FeedCap feed = planning::feed_cap(segment, scale_);
-    std::optional<planning::TipGauge> gauge;
-    if (segment.tool) feed = gauge.emplace(kinematics_, *segment.tool, scale_).cap(segment, feed);
+    if (segment.tool)
+      feed = planning::TipGauge(kinematics_, *segment.tool, scale_).cap(segment, feed);
     const Move move = describe(segment, step, feed);
     if (!joins(last_, move, limits_)) {
       stroke_.finish();
-      stroke_.begin(move.tolerance_mm, gauge);
+      stroke_.begin(move.tolerance_mm, gauge_for(segment));
     }
     last_ = move;
     stroke_.mark(label);
@@ -148,6 +149,11 @@ class Planner::State {
   planning::Stroke& stroke() { return stroke_; }
 
  private:
+  [[nodiscard]] std::optional<planning::TipGauge> gauge_for(const Segment& segment) const {
+    if (!segment.tool) return std::nullopt;
+    return planning::TipGauge(kinematics_, *segment.tool, scale_);
+  }
+
   [[nodiscard]] Move describe(const Segment& segment, const Coordinates& step,
                               const FeedCap& feed) const {
     Move move{.mode = segment.mode,

@@ -112,12 +112,14 @@ void set_spline(FitState<N>& fit, const Packing<N>& packing, const Guide& guide,
   fit.widths = knots.widths;
   fit.bases.resize(count);
   fit.first_weights.resize(count);
+  fit.jerk_factors.resize(count);
   fit.jerk_holds.resize(count);
   for (std::size_t span = 0; span < count; ++span) {
     fit.bases[span] = span_basis(knots.widths, span);
     const Anchor& early = guide.anchors[2 * span];
     const Anchor& late = guide.anchors[2 * span + 1];
     fit.first_weights[span] = std::min(early.pull, late.pull) * knots.widths[span];
+    fit.jerk_factors[span] = 6 / (fit.widths[span] * fit.widths[span] * fit.widths[span]);
     fit.jerk_holds[span] = (early.jerk_hold + late.jerk_hold) / 2;
   }
   std::vector<Pull<N>> pulls(guide.anchors.size());

@@ -39,8 +39,10 @@ inline void update_span_after_step(FitState<N>& fit, std::size_t span, const Vec
   update_span(fit, span);
   if (fit.jerk_holds[span] == 0) return;
   const Vector<N> after = fit.jerk(span);
+  const auto limits = fit.jerk_limits.array();
+  if ((before.array().abs().max(after.array().abs()) - limits).maxCoeff() <= 0) return;
   for (int axis = 0; axis < N; ++axis) {
-    const double limit = fit.jerk_limits[axis];
+    const double limit = limits[axis];
     const double aim =
         std::abs(before[axis]) > limit ? std::copysign(limit, before[axis]) : after[axis];
     if (std::abs(std::clamp(after[axis], -limit, limit) - aim) > kSettledJerk * limit) {
@@ -120,10 +122,8 @@ template <int N>
 class Relaxation {
  public:
   Relaxation(FitState<N>& fit, Range range)
-      : fit_(&fit), first_(range.first), system_(fit.scratch, range.past - range.first + 3) {
-    for (std::size_t point = range.first; point < range.past + 3; ++point) {
-      system_.set(point - first_, fit.springs[point].stiffness, fit.springs[point].force);
-    }
+      : fit_(&fit), first_(range.first), system_(&fit.system) {
+    system_->start(std::span(fit.springs).subspan(first_, range.past - first_ + 3));
   }
 
   void add(const Probe<N>& probe, double place) {
@@ -147,36 +147,34 @@ class Relaxation {
   void add_jerk(std::size_t span) {
     if (fit_->jerk_holds[span] == 0) return;
     const double weight = fit_->jerk_holds[span] * fit_->widths[span];
-    const double factor = fit_->jerk_factor(span);
+    const double factor = fit_->jerk_factors[span];
     for (int axis = 0; axis < N; ++axis) {
       const double jerk = factor * fit_->spans[span].c3[axis];
       const double over = std::abs(jerk) - fit_->jerk_limits[axis];
       if (!(over > 0)) continue;
       const double stiffness = fit_->jerk_stiffness[axis] * weight;
-      system_.add_to_axis(span - first_, axis, factor * fit_->bases[span].row(3), stiffness,
-                          -stiffness * std::copysign(over, jerk));
+      system_->add_to_axis(span - first_, axis, factor * fit_->bases[span].row(3), stiffness,
+                           -stiffness * std::copysign(over, jerk));
     }
   }
 
-  void solve() { system_.solve(); }
-  [[nodiscard]] Vector<N> move(std::size_t point) const { return system_.solution(point - first_); }
+  void solve() { system_->solve(); }
+  [[nodiscard]] Vector<N> move(std::size_t point) const {
+    return system_->solution(point - first_);
+  }
 
  private:
-  using Block = typename BandedSystem<N>::Block;
+  using Block = Eigen::Matrix<double, N, N>;
 
   void add(double place, const Vector<N>& force, const Block& hessian) {
     const std::size_t span = fit_->span_of(place);
     const Eigen::Vector4d shares = influence(fit_->bases[span], place - static_cast<double>(span));
-    for (int i = 0; i < 4; ++i) {
-      const std::size_t row = span - first_ + i;
-      system_.add_force(row, shares[i] * force);
-      for (int j = i; j < 4; ++j) system_.add_block(row, j - i, shares[i] * shares[j], hessian);
-    }
+    system_->add(span - first_, shares, hessian, force);
   }
 
   const FitState<N>* fit_;
   std::size_t first_;
-  BandedSystem<N> system_;
+  BandedSystem<N>* system_;
 };
 
 }  // namespace

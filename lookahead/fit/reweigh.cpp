@@ -45,15 +45,16 @@ inline bool weigh_band(FitState<N>& fit, Probe<N>& probe, std::size_t span, Phas
 }
 
 template <int N>
-inline void weigh_wall(FitState<N>& fit, WallProbe& probe, Phase phase) {
+inline void weigh_wall(FitState<N>& fit, WallProbe& probe, std::size_t span, Phase phase) {
   const Plane<N>& plane = fit.planes[probe.plane];
   if (!plane.stands_at(probe.place)) {
     probe.weight = probe.excess = 0;
     return;
   }
-  probe.excess = wall_excess(plane.depth_mm(fit.at(probe.place)));
+  probe.excess =
+      wall_excess(plane.depth_mm(fit.spans[span].at(probe.place - static_cast<int>(span))));
   if (!probe.pulls() && probe.excess <= 1) return;
-  update_weight(fit, probe, fit.span_of(probe.place), wall_excess(kWallGiveMm), phase);
+  update_weight(fit, probe, span, wall_excess(kWallGiveMm), phase);
 }
 
 // The match follows a curve that slides past a vertex, but less so where the curve turns sharply,
@@ -82,12 +83,12 @@ void weigh_walls(FitState<N>& fit, Range range, Range vertices, Phase phase) {
       WallProbe& probe = fit.wall_probes[half * kinds + kind];
       while (fit.places[edge + 1] <= probe.place) ++edge;
       probe.plane = edge * kinds + kind;
-      weigh_wall(fit, probe, phase);
+      weigh_wall(fit, probe, half / 2, phase);
     }
   }
   for (WallEnd& end : fit.wall_ends_at(vertices)) {
     end.probe.place = fit.places[end.vertex];
-    weigh_wall(fit, end.probe, phase);
+    weigh_wall(fit, end.probe, fit.span_of(end.probe.place), phase);
     if (end.probe.pulls()) set_vertex_slide(fit, end.vertex);
   }
 }

@@ -12,7 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "lookahead/fit/cubic.h"
+#include "lookahead/fit/banded_system.h"
 #include "lookahead/guide/guide.h"
 
 namespace swarf::planning {
@@ -108,13 +108,6 @@ struct Pull {
   double weight = 0;
 };
 
-/// One control point's part of the smoothing and the pull, which no round changes.
-template <int N>
-struct Spring {
-  std::array<double, 4> stiffness{};    ///< With itself and the next three.
-  Vector<N> force = Vector<N>::Zero();  ///< Where the control points are now.
-};
-
 template <int N>
 struct FitState {
   double band_mm = 0;
@@ -125,6 +118,7 @@ struct FitState {
   /// For each span, the matrix from its four control points to its four coefficients.
   std::vector<Eigen::Matrix4d> bases;
   std::vector<double> first_weights;  ///< Of a probe that wakes in each span.
+  std::vector<double> jerk_factors;   ///< From a span's c3 to its jerk.
   std::vector<double> jerk_holds;     ///< Of each span, as in an Anchor.
   std::vector<Vector<N>> controls;
   std::vector<Spring<N>> springs;
@@ -144,7 +138,7 @@ struct FitState {
   std::vector<WallProbe> wall_probes;  ///< For each half of each span, one of each kind.
   std::vector<WallEnd> wall_ends;      ///< In order.
 
-  std::vector<double> scratch;  ///< For `relax`, which would otherwise allocate for each range.
+  BandedSystem<N> system;  ///< For `relax`, which would otherwise allocate for each range.
 
   [[nodiscard]] std::size_t span_of(double place) const {
     return std::min(static_cast<std::size_t>(static_cast<int>(place)), spans.size() - 1);
@@ -153,11 +147,8 @@ struct FitState {
     const std::size_t span = span_of(place);
     return spans[span].at(place - static_cast<double>(span));
   }
-  [[nodiscard]] double jerk_factor(std::size_t span) const {
-    return 6 / (widths[span] * widths[span] * widths[span]);
-  }
   [[nodiscard]] Vector<N> jerk(std::size_t span) const {
-    return jerk_factor(span) * spans[span].c3;
+    return jerk_factors[span] * spans[span].c3;
   }
   /// The vertices placed in these spans, but for the path's two ends.
   [[nodiscard]] Range vertices_in(Range range) const {

@@ -16,9 +16,17 @@ constexpr double kNoTravelMm = 1e-9;
 Eigen::Vector3d xyz(const Pose& pose) { return {pose[kX], pose[kY], pose[kZ]}; }
 Point3 plain(const Eigen::Vector3d& v) { return {v.x(), v.y(), v.z()}; }
 
+// In three axes.
+Eigen::Vector3d step_of(const Segment& segment, std::size_t first_axis) {
+  return Eigen::Vector3d(&segment.end[first_axis]) - Eigen::Vector3d(&segment.start[first_axis]);
+}
+
 double travel(const Segment& segment, std::size_t first_axis) {
-  const auto step = [&](std::size_t axis) { return segment.end[axis] - segment.start[axis]; };
-  return std::hypot(step(first_axis), step(first_axis + 1), step(first_axis + 2));
+  return step_of(segment, first_axis).norm();
+}
+
+bool travels(const Segment& segment, std::size_t first_axis) {
+  return step_of(segment, first_axis).squaredNorm() > kNoTravelMm * kNoTravelMm;
 }
 
 struct ArcPoint {
@@ -44,10 +52,10 @@ void include_bulges(Bounds& box, const ArcCurve& curve, std::size_t axis, ArcPoi
 }  // namespace
 
 FeedAxes feed_axes(const Segment& segment) {
-  if (!std::holds_alternative<Line>(segment.shape) || travel(segment, kX) > kNoTravelMm) {
+  if (!std::holds_alternative<Line>(segment.shape) || travels(segment, kX)) {
     return FeedAxes::kXyz;
   }
-  return travel(segment, kU) > kNoTravelMm ? FeedAxes::kUvw : FeedAxes::kRotary;
+  return travels(segment, kU) ? FeedAxes::kUvw : FeedAxes::kRotary;
 }
 
 double feed_length(const Segment& segment) {

@@ -1,19 +1,8 @@
 #include "lookahead/retime/sweeps.h"
 
 #include <cmath>
-#include <cstring>
 
-#if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
-#ifndef _Bool
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#endif
-#include <sys/platform/x86.h>
-#endif
-
-// All of a sweep must be compiled into the function that names its instructions. No vector is then
-// passed in a call, so the warning that their calling conventions differ does not apply.
-#pragma GCC diagnostic ignored "-Wpsabi"
-#define SWARF_INLINE [[gnu::always_inline]] inline
+#include "lookahead/vectors.h"
 
 namespace swarf::planning {
 namespace {
@@ -24,7 +13,7 @@ constexpr double kLeastFirstSlack = 0.2;
 template <typename Pack, bool IsFirst>
 class Sweeper {
  public:
-  static constexpr std::size_t kWidth = sizeof(Pack) / sizeof(double);
+  static constexpr std::size_t kWidth = kLanesOf<Pack>;
 
   SWARF_INLINE Sweeper(const Sweep& sweep, Batch& batch, const double* x, std::size_t lane)
       : sweep_(sweep),
@@ -122,16 +111,12 @@ class Sweeper {
   }
   SWARF_INLINE static Pack larger(const Pack& a, const Pack& b) { return a > b ? a : b; }
   SWARF_INLINE static Pack smaller(const Pack& a, const Pack& b) { return a < b ? a : b; }
-  SWARF_INLINE static Pack load(const double* values) {
-    Pack pack;
-    std::memcpy(&pack, values, sizeof pack);
-    return pack;
-  }
+  SWARF_INLINE static Pack load(const double* values) { return load_pack<Pack>(values); }
   [[nodiscard]] SWARF_INLINE Pack get(const Lanes& lanes) const {
     return load(lanes.data() + lane_);
   }
   SWARF_INLINE void put(Lanes& lanes, const Pack& pack) const {
-    std::memcpy(lanes.data() + lane_, &pack, sizeof pack);
+    store_pack(lanes.data() + lane_, pack);
   }
   [[nodiscard]] SWARF_INLINE Triple weights(const Row& row) const {
     return {get(row[0]), get(row[1]), get(row[2])};
@@ -223,50 +208,23 @@ SWARF_INLINE void sweep_batches(const Sweep& sweep, std::vector<Batch>& batches,
   }
 }
 
-template <typename Pack>
-SWARF_INLINE void sweep_in(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
-  if (sweep.is_first) {
-    sweep_batches<Pack, true>(sweep, batches, rows);
-  } else {
-    sweep_batches<Pack, false>(sweep, batches, rows);
+struct SweepKernel {
+  static constexpr std::size_t kMostLanes = kLanes;
+
+  template <typename Pack>
+  SWARF_INLINE static void run(const Sweep* sweep, std::vector<Batch>* batches, Rows* rows) {
+    if (sweep->is_first) {
+      sweep_batches<Pack, true>(*sweep, *batches, *rows);
+    } else {
+      sweep_batches<Pack, false>(*sweep, *batches, *rows);
+    }
   }
-}
-
-// Every x86-64 and 64-bit ARM has these.
-using TwoLanes [[gnu::vector_size(16)]] = double;
-
-#ifdef CPU_FEATURE_ACTIVE
-using FourLanes [[gnu::vector_size(32)]] = double;
-using EightLanes [[gnu::vector_size(64)]] = double;
-
-[[gnu::target("avx2")]] void sweep_avx2(const Sweep& sweep, std::vector<Batch>& batches,
-                                        Rows& rows) {
-  sweep_in<FourLanes>(sweep, batches, rows);
-}
-
-[[gnu::target("avx512f")]] void sweep_avx512(const Sweep& sweep, std::vector<Batch>& batches,
-                                             Rows& rows) {
-  sweep_in<EightLanes>(sweep, batches, rows);
-}
-#endif
+};
 
 }  // namespace
 
-// The C library is asked, not the processor, so that GLIBC_TUNABLES can turn either set off.
 void run_sweep(const Sweep& sweep, std::vector<Batch>& batches, Rows& rows) {
-#ifdef CPU_FEATURE_ACTIVE
-  if (CPU_FEATURE_ACTIVE(AVX512F)) {
-    sweep_avx512(sweep, batches, rows);
-    return;
-  }
-  if (CPU_FEATURE_ACTIVE(AVX2)) {
-    sweep_avx2(sweep, batches, rows);
-    return;
-  }
-#endif
-  sweep_in<TwoLanes>(sweep, batches, rows);
+  run_in_vectors<SweepKernel>(&sweep, &batches, &rows);
 }
 
 }  // namespace swarf::planning
-
-#undef SWARF_INLINE

@@ -1,5 +1,4 @@
-// The passes of the interior-point method over all rows, in the widest vector instructions that the
-// processor has. Lanes never mix and no operation is fused, so every width gives the same bits.
+// The passes of the interior-point method over all rows, a span in each lane of a vector.
 #pragma once
 
 #include <cstddef>

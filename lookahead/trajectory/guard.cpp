@@ -1,5 +1,6 @@
 #include "lookahead/trajectory/guard.h"
 
+#include <Eigen/Core>
 #include <cmath>
 #include <limits>
 #include <sstream>
@@ -13,6 +14,22 @@ constexpr double kRelativeSlack = 1e-6;
 constexpr double kRoundingPerMm = 32 * std::numeric_limits<double>::epsilon();
 // The same for a position near zero that is the sum of larger terms, as on a long line.
 constexpr double kLeastRoundingMm = 1e-10;
+
+// Nearly every sample needs no room for rounding, and this shows that for all axes at once.
+bool is_plainly_within(const Pose& position, const std::array<Pose, 3>& history,
+                       const std::array<Pose, 3>& most) {
+  using Axes = Eigen::Array<double, kAxisCount, 1>;
+  const auto of = [](const Pose& pose) { return Axes::Map(pose.data()); };
+  const Axes first = of(position) - of(history[0]);
+  const Axes second = first - of(history[1]);
+  const Axes third = second - of(history[2]);
+  const double excess = (first.abs() - of(most[0]))
+                            .max(second.abs() - of(most[1]))
+                            .max(third.abs() - of(most[2]))
+                            .maxCoeff();
+  // A maximum may pass over what is not a number; a sum does not.
+  return excess <= 0 && std::isfinite(third.sum());
+}
 
 }  // namespace
 
@@ -36,6 +53,7 @@ Guard::Guard(const Limits& limits, double period_s, const Pose& start) : period_
 }
 
 std::optional<Violation> Guard::check(const Pose& position) const noexcept {
+  if (is_plainly_within(position, history_, most_)) return std::nullopt;
   for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
     const double rounding = kLeastRoundingMm + kRoundingPerMm * std::abs(history_[0][axis]);
     double difference = position[axis];

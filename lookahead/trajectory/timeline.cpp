@@ -24,24 +24,28 @@ Timing::Progress progress_at(const Piece& piece, double time_s) {
 }  // namespace
 
 Timeline::Timeline(const Pose& start)
-    : pieces_{Piece{.cubic = {start}, .timing = {}, .ends_at_rest = true}}, marks_{Mark{}} {}
+    : pieces_({Piece{.cubic = {start}, .timing = {}, .ends_at_rest = true}}),
+      starts_({Start{}, Start{}}),
+      marks_({Mark{}}) {}
 
 void Timeline::splice(const Plan& plan) {
-  pieces_.resize(plan.first_piece - first_);
-  pieces_.insert(pieces_.end(), plan.pieces.begin(), plan.pieces.end());
+  pieces_.truncate(plan.first_piece - first_);
+  pieces_.append(plan.pieces);
   while (marks_.back().piece >= plan.first_piece) marks_.pop_back();
   const std::uint64_t kept_marks = first_mark_ + marks_.size();
-  marks_.insert(marks_.end(), plan.marks.begin(), plan.marks.end());
+  marks_.append(plan.marks);
 
-  starts_.resize(plan.first_piece - first_ + 1);
-  starts_.back().marks_before = kept_marks;
+  std::vector<Start> starts{{starts_[plan.first_piece - first_].time_s, kept_marks}};
+  starts.reserve(plan.pieces.size() + 1);
   std::size_t mark = 0;
   std::uint64_t number = plan.first_piece;
   for (const Piece& added : plan.pieces) {
     while (mark < plan.marks.size() && plan.marks[mark].piece <= number) ++mark;
-    starts_.push_back({starts_.back().time_s + added.timing.duration_s, kept_marks + mark});
+    starts.push_back({starts.back().time_s + added.timing.duration_s, kept_marks + mark});
     ++number;
   }
+  starts_.truncate(plan.first_piece - first_);
+  starts_.append(starts);
   first_loose_ = plan.first_loose_piece;
 }
 
@@ -96,10 +100,9 @@ Sample Timeline::sample(const Cursor& cursor) const {
   const Piece& here = piece(cursor.piece);
   const Timing::Progress now = progress_at(here, cursor.time_s);
   const auto first_mark_of = [&](std::uint64_t number) {
-    return marks_.begin() +
-           static_cast<std::ptrdiff_t>(starts_[number - first_].marks_before - first_mark_);
+    return marks_.begin() + (starts_[number - first_].marks_before - first_mark_);
   };
-  const auto later =
+  const Mark* later =
       std::partition_point(first_mark_of(cursor.piece), first_mark_of(cursor.piece + 1),
                            [&](const Mark& mark) { return mark.fraction <= now.fraction; });
   return {here.at(now), std::prev(later)->label};
@@ -114,10 +117,11 @@ std::optional<Cursor> Timeline::end_of_line(const Cursor& from, std::uint64_t li
     return {mark.piece, time_of_fraction_s(piece(mark.piece).timing, mark.fraction)};
   };
   const auto is_own = [&](const Mark& mark) { return mark.label.line == line; };
-  auto mark = std::partition_point(marks_.begin() + 1, marks_.end(),
-                                   [&](const Mark& later) { return later.piece < from.piece; }) -
-              1;
-  const auto own = std::find_if(mark, marks_.end(), is_own);
+  const Mark* mark =
+      std::partition_point(marks_.begin() + 1, marks_.end(),
+                           [&](const Mark& later) { return later.piece < from.piece; }) -
+      1;
+  const Mark* own = std::find_if(mark, marks_.end(), is_own);
   mark = std::find_if_not(own == marks_.end() ? mark : own, marks_.end(), is_own);
   if (mark == marks_.end()) return std::nullopt;
   return place(*mark);

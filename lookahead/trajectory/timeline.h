@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <optional>
 
+#include "lookahead/trajectory/backlog.h"
 #include "lookahead/trajectory/piece.h"
 
 namespace swarf {
@@ -65,9 +65,9 @@ class Timeline {
     std::uint64_t marks_before = 1;  // In the whole job.
   };
 
-  std::deque<Piece> pieces_;
-  std::deque<Start> starts_{{}, {}};  // Of each piece and of the end.
-  std::deque<Mark> marks_;            // Never empty: the first is at or before the first piece.
+  Backlog<Piece> pieces_;
+  Backlog<Start> starts_;  // Of each piece and of the end.
+  Backlog<Mark> marks_;    // Never empty: the first is at or before the first piece.
   std::uint64_t first_ = 0;
   std::uint64_t first_mark_ = 0;
   std::uint64_t first_loose_ = 1;

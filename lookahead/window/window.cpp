@@ -136,17 +136,20 @@ void place_marks(Window& window, std::span<const PathMark> marks,
   }
 }
 
+Pose pose_of(const Coordinates& coordinates) {
+  Pose pose;
+  Coordinates::Map(pose.data()) = coordinates;
+  return pose;
+}
+
 Piece make_piece(const Span& span, const SpanRate& rate) {
   const Eigen::Vector3d squared = rate.squared / (span.width_s * span.width_s);
-  Piece piece{.timing = Timing::from_squared_rates({squared[0], squared[1], squared[2]}),
-              .acceleration_share = span.acceleration_share,
-              .feed_scale = span.feed_scale,
-              .has_rapid = span.has_rapid};
-  Eigen::Map<Coordinates>{piece.cubic[0].data()} = span.cubic.c0;
-  Eigen::Map<Coordinates>{piece.cubic[1].data()} = span.cubic.c1;
-  Eigen::Map<Coordinates>{piece.cubic[2].data()} = span.cubic.c2;
-  Eigen::Map<Coordinates>{piece.cubic[3].data()} = span.cubic.c3;
-  return piece;
+  const auto& [c0, c1, c2, c3] = span.cubic;
+  return {.cubic = {pose_of(c0), pose_of(c1), pose_of(c2), pose_of(c3)},
+          .timing = Timing::from_squared_rates({squared[0], squared[1], squared[2]}),
+          .acceleration_share = span.acceleration_share,
+          .feed_scale = span.feed_scale,
+          .has_rapid = span.has_rapid};
 }
 
 double knot_time_s(const Knots& knots, std::size_t knot, const Scales& scales) {

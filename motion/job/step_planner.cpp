@@ -117,11 +117,18 @@ void StepPlanner::begin_move(const Segment& segment) {
   next_move_outputs_.clear();
 }
 
-void StepPlanner::take_move(const Step& step, Segment segment) {
+void StepPlanner::take_move(const Step& step, const Segment& segment) {
   begin_move(segment);
   if (segment.mode == PathMode::kBlend && grazes_travel(segment, *machine_)) {
-    segment.mode = PathMode::kExactPath;
+    Segment exact = segment;
+    exact.mode = PathMode::kExactPath;
+    add_at_feed(step, exact);
+  } else {
+    add_at_feed(step, segment);
   }
+}
+
+void StepPlanner::add_at_feed(const Step& step, const Segment& segment) {
   if (step.feed_mm_per_rev > 0 && !step.sync) {
     add_per_turn(step, segment);
   } else {

@@ -61,7 +61,8 @@ class StepPlanner {
 
  private:
   void begin_move(const Segment& segment);
-  void take_move(const Step& step, Segment segment);
+  void take_move(const Step& step, const Segment& segment);
+  void add_at_feed(const Step& step, const Segment& segment);
   void add_per_turn(const Step& step, const Segment& segment);
   void add(const Segment& segment);
   void take_spindle(const Spindle& spindle);

@@ -1,5 +1,6 @@
 // swarf dry-run: the trajectory that `run` would command, as CSV.
 #include <cmath>
+#include <utility>
 
 #include "lookahead/kinematics/tip.h"
 #include "motion/job/rehearsal.h"
@@ -25,13 +26,17 @@ class TrajectoryRows {
         csv_(output, names(machine.axes, has_rates)) {}
 
   void take(const Sample& sample) {
-    if (has_rates_) velocity_before_ = sample_.state.velocity;
-    sample_ = sample;
-    if (++row_ % every_ == 0) write();
+    if (has_rates_) velocity_before_ = std::exchange(velocity_, sample.state.velocity);
+    if (++row_ == next_row_) {
+      write(sample);
+      next_row_ += every_;
+    } else {
+      skipped_ = sample;
+    }
   }
   /// However thin the rows are, they end at rest on the last point.
   void finish() {
-    if (row_ % every_ != 0) write();
+    if (row_ % every_ != 0) write(skipped_);
   }
 
  private:
@@ -44,12 +49,16 @@ class TrajectoryRows {
     return names;
   }
 
-  void write() {
-    const MotionState& state = sample_.state;
-    csv_.number(static_cast<double>(row_) * machine_->period_s);
-    write_axes(csv_, machine_->axes, state.position);
-    csv_.number(60 * feed_speed(machine_->kinematics, sample_));
-    csv_.integer(static_cast<std::int64_t>(sample_.label.line));
+  void write(const Sample& sample) {
+    const MotionState& state = sample.state;
+    std::size_t count = 0;
+    cells_[count++] = static_cast<double>(row_) * machine_->period_s;
+    for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+      if (machine_->axes[axis]) cells_[count++] = state.position[axis];
+    }
+    cells_[count++] = 60 * feed_speed(machine_->kinematics, sample);
+    csv_.numbers({cells_.data(), count});
+    csv_.integer(static_cast<std::int64_t>(sample.label.line));
     if (has_rates_) {
       Pose acceleration{};
       for (std::size_t axis = 0; axis < kAxisCount; ++axis)
@@ -65,7 +74,10 @@ class TrajectoryRows {
   bool has_rates_;
   CsvWriter csv_;
   std::int64_t row_ = -1;
-  Sample sample_;
+  std::int64_t next_row_ = 0;  // To be written.
+  std::array<double, kAxisCount + 2> cells_{};
+  Sample skipped_;
+  Pose velocity_{};
   Pose velocity_before_{};
 };
 

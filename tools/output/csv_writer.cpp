@@ -18,7 +18,7 @@ constexpr std::size_t kBatchCells = 16;
 
 inline char* put_number(char* out, double value) {
   // Most machines have axes that a given program leaves at zero.
-  if (value == 0) return std::ranges::copy(kZero, out).out;
+  if (value == 0) return std::copy_n(kZero.data(), kZero.size(), out);
   const double size = std::abs(value);
   if (!(size < digits::kBillion)) {
     return std::to_chars(out, out + kCellBytes - 2, value, std::chars_format::fixed, kDecimals).ptr;
@@ -68,7 +68,9 @@ void CsvWriter::numbers(std::span<const double> values) {
 
 void CsvWriter::integer(std::int64_t value) {
   char* out = separate(output_->reserve(kCellBytes));
-  output_->advance(std::to_chars(out, out + kCellBytes - 1, value).ptr);
+  output_->advance(value >= 0 && value < digits::kBillion
+                       ? digits::put_whole(out, static_cast<std::uint32_t>(value))
+                       : std::to_chars(out, out + kCellBytes - 1, value).ptr);
 }
 
 void CsvWriter::end_row() {
