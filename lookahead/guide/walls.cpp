@@ -166,6 +166,8 @@ void add_corner_walls(std::vector<Wall>& walls, Polyline path, std::size_t first
 
 std::vector<Wall> build_walls(Polyline path, std::size_t first, std::size_t last,
                               const Scales& scales) {
+  // The band alone then does a wall's work, and a wall would bend a straight line under G61.
+  if (scales.tolerance_mm <= kWallPromiseMm) return {};
   path = path.first(std::min(path.size(), last + kVerticesAhead));
   std::vector<Wall> walls;
   add_floors(walls, path, first, last, scales.band_mm);

@@ -9,7 +9,8 @@
 
 namespace swarf::planning {
 
-/// How far the curve may pass through a wall.
+/// How far the tool may pass through a wall, and how much of that the curve may.
+inline constexpr double kWallPromiseMm = 0.001;
 inline constexpr double kWallGiveMm = 0.0009;
 
 /// A half space that holds the curve while it follows an edge. The edge itself is inside it.

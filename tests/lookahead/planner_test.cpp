@@ -45,6 +45,11 @@ TEST_P(RandomJobs, KeepEveryPromise) {
 
 INSTANTIATE_TEST_SUITE_P(Planner, RandomJobs, testing::Range(0, 4));
 
+// In these a straight run of G61 moves ends on a floor, just after a change of feed.
+TEST(Planner, AFloorDoesNotPushAnExactPathOffItsPoints) {
+  for (const int seed : {2542, 5978}) certified_time_s(random_job(seed));
+}
+
 TEST(Planner, ALoneMoveTakesItsAnalyticTime) {
   struct Case {
     AxisLimits limits;
@@ -221,7 +226,13 @@ TEST(Guard, NamesWhatASampleWouldBreakAndKeepsItOut) {
             "the Y axis would reach 300 mm/s; its limit is 200 mm/s");
   EXPECT_EQ(guard.admit({0.003}).value().quantity, Violation::Quantity::kAcceleration);
   EXPECT_EQ(guard.admit({0, 0, 0, -0.00011}).value().quantity, Violation::Quantity::kJerk);
-  EXPECT_TRUE(guard.admit({std::nan("")}).has_value());
+  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+    for (const double wrong : {std::nan(""), kNoLimit, 0.00011}) {
+      Pose position{};
+      position.at(axis) = wrong;
+      EXPECT_EQ(guard.admit(position).value().axis, axis) << wrong;
+    }
+  }
   EXPECT_EQ(guard.history()[0], Pose{});
   EXPECT_FALSE(guard.admit({0.0001}).has_value());
 }
