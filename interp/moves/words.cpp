@@ -252,7 +252,8 @@ Pose take_target(Context& context, Command& command, const Pose& from, AxisSet* 
   if (modes.polar || command.has_any(Command::letters("@^")))
     axes = take_polar(context, command, pose);
   if (context.is(kLathes)) axes |= take_lathe_increments(context, command, pose);
-  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+  const std::size_t past = command.has_any(Command::letters("ABCUVW")) ? kAxisCount : kA;
+  for (std::size_t axis = 0; axis < past; ++axis) {
     if (!names_axis(context, command, axis) || axes[axis]) continue;
     const double word = take_named_axis(context, command, axis);
     axes.set(axis);

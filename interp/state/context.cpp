@@ -80,7 +80,8 @@ void Context::switch_tip(const std::optional<Point3>& tip) {
 Pose Context::to_machine(const Pose& program) const {
   Pose pose = state.frame.to_machine(program);
   for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-    if (std::abs(pose[axis] - state.position[axis]) < kSameMm) pose[axis] = state.position[axis];
+    const double here = state.position[axis];
+    pose[axis] = std::abs(pose[axis] - here) < kSameMm ? here : pose[axis];
   }
   return pose;
 }

@@ -107,33 +107,50 @@ void Cursor::expect(char wanted, std::string_view purpose) {
   if (!accept(wanted)) unexpected(fmt::format("'{}' {}", wanted, purpose));
 }
 
-// The digits and the power of ten are both exact, so their quotient is the nearest double.
-bool Cursor::read_short_number(Word& word) {
-  std::size_t end = offset_;
-  std::uint64_t whole = 0;
-  const auto take_digits = [&] {
-    const std::size_t first = end;
-    for (; end < line_.size() && is_digit(line_[end]); ++end)
-      whole = 10 * whole + static_cast<std::uint64_t>(line_[end] - '0');
-    return end - first;
+void Cursor::read_plain_words() {
+  const std::string_view line = line_;
+  const auto at = [&](std::size_t index) { return index < line.size() ? line[index] : '\n'; };
+  const auto upper_at = [&](std::size_t index) {
+    return kUpperGraphics[static_cast<unsigned char>(at(index))];
   };
-  const std::size_t leading = take_digits();
-  word.has_point = end < line_.size() && line_[end] == '.';
-  if (word.has_point) ++end;
-  const std::size_t decimals = take_digits();
-  word.digits = leading + decimals;
-  if (word.digits == 0 || word.digits >= kPowersOfTen.size()) return false;
-  const std::size_t start = std::exchange(offset_, end);
-  if (const char next = peek(); is_digit(next) || next == '.') {
-    offset_ = start;
-    return false;
+  std::size_t start = offset_;
+  for (char letter = upper_at(start);
+       letter >= 'A' && letter <= 'Z' && letter != 'N' && letter != 'O';) {
+    const bool is_negative = at(start + 1) == '-';
+    std::size_t end = start + (is_negative ? 2 : 1);
+    std::uint64_t whole = 0;
+    const auto take_digits = [&] {
+      const std::size_t first = end;
+      for (; is_digit(at(end)); ++end)
+        whole = 10 * whole + static_cast<std::uint64_t>(at(end) - '0');
+      return end - first;
+    };
+    const std::size_t leading = take_digits();
+    const bool has_point = at(end) == '.';
+    if (has_point) ++end;
+    const std::size_t decimals = take_digits();
+    if (at(end) == ' ') ++end;
+    // A number may go on after blanks.
+    const char next = upper_at(end);
+    if (end < line.size() && (next == 0 || next == '.' || is_digit(next))) break;
+    if (leading + decimals == 0 || leading + decimals >= kPowersOfTen.size()) break;
+
+    // The digits and the power of ten are both exact, so their quotient is the nearest double.
+    const double size =
+        static_cast<double>(static_cast<std::int64_t>(whole)) / kPowersOfTen[decimals];
+    Word& word = block_->words.emplace_back();
+    word.letter = letter;
+    word.column = start + 1;
+    word.number = is_negative ? -size : size;
+    word.digits = leading + decimals;
+    word.has_point = has_point;
+    start = end;
+    letter = next;
   }
-  word.number = static_cast<double>(whole) / kPowersOfTen[decimals];
-  return true;
+  offset_ = start;
 }
 
 void Cursor::read_number(Word& word) {
-  if (read_short_number(word)) return;
   std::array<char, kMaxNumberLength> text{};
   std::size_t length = 0;
   word.has_point = false;

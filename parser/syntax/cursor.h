@@ -1,6 +1,7 @@
 // A place in a line. Blanks and letter case mean nothing, even inside a number or a keyword.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -10,6 +11,13 @@
 
 namespace swarf::parser {
 
+/// For each byte that is a visible ASCII character, that in upper case; for the others, 0.
+inline constexpr std::array<char, 256> kUpperGraphics = [] {
+  std::array<char, 256> upper{};
+  for (char c = '!'; c <= '~'; ++c) upper[static_cast<unsigned char>(c)] = to_upper(c);
+  return upper;
+}();
+
 class Cursor {
  public:
   /// Comments that it passes are added to `block`.
@@ -18,11 +26,12 @@ class Cursor {
 
   /// The next character past blanks, in upper case; 0 at the end.
   char peek() {
-    if (offset_ < line_.size() && line_[offset_] == ' ') ++offset_;
-    if (offset_ < line_.size() && line_[offset_] > ' ' && line_[offset_] <= '~') {
-      return to_upper(line_[offset_]);
+    for (; offset_ < line_.size(); ++offset_) {
+      const char next = line_[offset_];
+      if (const char upper = kUpperGraphics[static_cast<unsigned char>(next)]) return upper;
+      if (next != ' ') return peek_past_blanks();
     }
-    return offset_ < line_.size() ? peek_past_blanks() : char{0};
+    return 0;
   }
 
   /// The same, past comments too.
@@ -43,6 +52,9 @@ class Cursor {
 
   /// Reads digits with at most one point, into `number`, `digits` and `has_point`.
   void read_number(Word& word);
+  /// A short cut for most of a program: adds words such as to the block, and stops before
+  /// anything else.
+  void read_plain_words();
   /// Reads `<name>`, folded.
   std::string read_name();
   std::string_view take_rest();
@@ -55,7 +67,6 @@ class Cursor {
  private:
   char peek_past_blanks();
   void pass_comment();
-  bool read_short_number(Word& word);
 
   std::string_view line_;
   std::size_t offset_;

@@ -197,7 +197,12 @@ class BlockParser {
   }
 
   void items() {
-    for (char c = cursor_.token(); c != 0 && c != ';'; c = cursor_.token()) {
+    const auto next = [&] {
+      cursor_.token();
+      cursor_.read_plain_words();
+      return cursor_.token();
+    };
+    for (char c = next(); c != 0 && c != ';'; c = next()) {
       if (c == '#') {
         assignment();
       } else if (c == ',') {

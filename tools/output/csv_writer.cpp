@@ -68,9 +68,7 @@ void CsvWriter::numbers(std::span<const double> values) {
 
 void CsvWriter::integer(std::int64_t value) {
   char* out = separate(output_->reserve(kCellBytes));
-  output_->advance(value >= 0 && value < digits::kBillion
-                       ? digits::put_whole(out, static_cast<std::uint32_t>(value))
-                       : std::to_chars(out, out + kCellBytes - 1, value).ptr);
+  output_->advance(digits::put_integer(out, value));
 }
 
 void CsvWriter::end_row() {

@@ -16,14 +16,15 @@ namespace {
 
 constexpr std::size_t kNumberBytes = 32;
 constexpr std::size_t kFieldBytes = 2 * kNumberBytes * kAxisCount;  // The longest is a point.
-constexpr std::int64_t kNanosInOne = digits::kBillion;
+constexpr std::uint64_t kNanosInOne = digits::kBillion;
 
 // Nine decimals, without closing zeros.
 char* put_trimmed(char* out, double value) {
   if (value == 0) return digits::put_whole(out, 0);
   if (std::abs(value) >= kNanosInOne) return std::to_chars(out, out + kNumberBytes, value).ptr;
   // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and llround is a slow call.
-  const auto billionths = static_cast<std::int64_t>(std::abs(value) * kNanosInOne + 0.5);
+  const auto rounded = static_cast<std::int64_t>(std::abs(value) * kNanosInOne + 0.5);
+  const auto billionths = static_cast<std::uint64_t>(rounded);  // Unsigned division is quicker.
   if (value < 0 && billionths != 0) *out++ = '-';
   out = digits::put_whole(out, static_cast<std::uint32_t>(billionths / kNanosInOne));
   const auto fraction = static_cast<std::uint32_t>(billionths % kNanosInOne);
@@ -190,7 +191,7 @@ class Writer {
   void open(std::string_view kind) {
     char* out = put_text(put_text(room(), R"({"kind":")"), kind);
     out = put_key(put_text(out, "\""), "line");
-    output_->advance(put_trimmed(out, static_cast<double>(step_->line)));
+    output_->advance(digits::put_integer(out, step_->line));
   }
 
   void key(std::string_view name) { output_->advance(put_key(room(), name)); }
@@ -213,6 +214,7 @@ class Writer {
   void coordinates(std::span<const double> point) {
     char* const first = room();
     char* out = first;
+#pragma GCC unroll 9
     for (std::size_t axis = 0; axis < point.size(); ++axis) {
       if (!axes_[axis]) continue;
       out = put_trimmed(put_key(out, kAxisLetters.substr(axis, 1)), point[axis]);
