@@ -51,7 +51,8 @@ void write_segments(benchmark::State& state) {
   const AxisSet axes = built_in_machine().axes;
   Output output("/dev/null");
   while (state.KeepRunning()) {
-    for (const Step& step : steps) write_step(output, step, axes, {});
+    StepWriter writer(output, axes);
+    for (const Step& step : steps) writer.write(step);
   }
   state.SetItemsProcessed(state.iterations() * std::ssize(steps));
 }

@@ -17,12 +17,13 @@ constexpr double kCodeWithin = 1e-3;
 
 void add_code(std::vector<Command::Code>& codes, const parser::Word& word, double value) {
   const double number = word.letter == 'G' ? 10 * value : value;
-  const double whole = std::floor(number + 0.5);
-  if (value < 0 || value > kMaxCode || std::abs(number - whole) > kCodeWithin) {
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround is a slow call.
+  const int whole = value >= 0 && value <= kMaxCode ? static_cast<int>(number + 0.5) : -1;
+  if (whole < 0 || std::abs(number - whole) > kCodeWithin) {
     fail(word.column, "{}{} is not a code that Swarf knows", word.letter, value);
   }
   if (codes.size() >= kMaxCodes) fail(word.column, "the block has more than {} codes", kMaxCodes);
-  codes.push_back({static_cast<int>(whole), word.column});
+  codes.push_back({whole, word.column});
 }
 
 void weigh_g_code(Context& context, const Command::Code& word) {

@@ -199,19 +199,21 @@ constexpr auto kMCodes = std::to_array<MCode>({
 
 static_assert(std::ranges::is_sorted(kGCodes, {}, &GCode::tenths));
 
+constexpr std::span<const GCode> find_g_codes(int tenths) {
+  return std::ranges::equal_range(kGCodes, tenths, {}, &GCode::tenths);
+}
+
 }  // namespace
 
 std::span<const GCode> g_codes() { return kGCodes; }
 std::span<const MCode> m_codes() { return kMCodes; }
 
 std::span<const GCode> g_meanings(int tenths) {
-  // Most blocks have G0 to G3, which come first.
-  const auto* first = tenths <= 30 ? kGCodes.begin()
-                                   : std::ranges::lower_bound(kGCodes, tenths, {}, &GCode::tenths);
-  while (first != kGCodes.end() && first->tenths < tenths) ++first;
-  const auto* last = first;
-  while (last != kGCodes.end() && last->tenths == tenths) ++last;
-  return {first, last};
+  // Most blocks have G0 to G3.
+  static constexpr std::array kMotions{find_g_codes(0), find_g_codes(10), find_g_codes(20),
+                                       find_g_codes(30)};
+  if (tenths >= 0 && tenths <= 30 && tenths % 10 == 0) return kMotions[tenths / 10];
+  return find_g_codes(tenths);
 }
 
 std::string g_name(int tenths) { return fmt::format("G{:g}", tenths / 10.0); }

@@ -58,7 +58,8 @@ bool names_axis(const Context& context, const Command& command, std::size_t axis
   return command.has(axis_letter(axis)) && (axis < kU || !context.is(kLathes));
 }
 
-inline double take_named_axis(Context& context, Command& command, std::size_t axis) {
+[[gnu::always_inline]] inline double take_named_axis(Context& context, Command& command,
+                                                     std::size_t axis) {
   const char letter = axis_letter(axis);
   if (!context.settings.axes[axis]) {
     fail(command.column(letter), "this machine has no {} axis{}", letter,
@@ -252,8 +253,8 @@ Pose take_target(Context& context, Command& command, const Pose& from, AxisSet* 
   if (modes.polar || command.has_any(Command::letters("@^")))
     axes = take_polar(context, command, pose);
   if (context.is(kLathes)) axes |= take_lathe_increments(context, command, pose);
-  const std::size_t past = command.has_any(Command::letters("ABCUVW")) ? kAxisCount : kA;
-  for (std::size_t axis = 0; axis < past; ++axis) {
+#pragma GCC unroll 9
+  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
     if (!names_axis(context, command, axis) || axes[axis]) continue;
     const double word = take_named_axis(context, command, axis);
     axes.set(axis);

@@ -121,8 +121,11 @@ void Cursor::read_plain_words() {
     std::uint64_t whole = 0;
     const auto take_digits = [&] {
       const std::size_t first = end;
-      for (; is_digit(at(end)); ++end)
-        whole = 10 * whole + static_cast<std::uint64_t>(at(end) - '0');
+      for (; end < line.size(); ++end) {
+        const std::uint64_t digit = std::uint64_t{static_cast<unsigned char>(line[end])} - '0';
+        if (digit > 9) break;
+        whole = 10 * whole + digit;
+      }
       return end - first;
     };
     const std::size_t leading = take_digits();

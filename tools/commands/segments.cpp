@@ -37,9 +37,9 @@ ExitStatus run_segments(const Arguments& arguments) {
   CountedSource counted_bytes(*file, progress);
   FlushingSource source(counted_bytes, output);
   Interpreter interpreter(source, program_name(program), settings, print_diagnostic);
+  StepWriter writer(output, settings.axes);
   while (const std::optional<Step> step = interpreter.next()) {
-    write_step(output, *step, settings.axes,
-               step->file == 0 ? std::string_view() : interpreter.file_name(step->file));
+    writer.write(*step, step->file == 0 ? std::string_view() : interpreter.file_name(step->file));
   }
   output.flush();
   if (interpreter.error_count() > 0) return ExitStatus::kBadInput;

@@ -49,10 +49,26 @@ std::string_view name_of(Enum value, std::initializer_list<std::string_view> nam
 
 std::string_view name_of(Spindle::Turn turn) { return name_of(turn, {"stop", "cw", "ccw"}); }
 
+void set_text(std::string& text, const MoveManner& manner) {
+  std::array<char, kFieldBytes> room;
+  char* out = room.data();
+  const auto number = [&](std::string_view name, double x) {
+    out = put_trimmed(put_key(out, name), x);
+  };
+  if (manner.feed_kind == Feed::Kind::kSpeed) number("feed", manner.feed * 60);
+  if (manner.feed_kind == Feed::Kind::kDuration) number("duration_s", manner.feed);
+  if (manner.feed_mm_per_rev > 0) number("feed_per_rev", manner.feed_mm_per_rev);
+  out = put_text(put_key(out, "mode"),
+                 name_of(manner.mode, {R"("blend")", R"("exact_path")", R"("exact_stop")"}));
+  number("tolerance", manner.tolerance_mm);
+  text.assign(room.data(), out);
+}
+
+// The fields of one step.
 class Writer {
  public:
-  Writer(Output& output, const Step& step, AxisSet axes)
-      : output_(&output), step_(&step), axes_(axes | AxisSet(0b111)) {}
+  Writer(Output& output, const Step& step, AxisSet axes, std::string_view manner)
+      : output_(&output), step_(&step), axes_(axes | AxisSet(0b111)), manner_(manner) {}
 
   void raw(std::string_view text) {
     output_->advance(put_text(output_->reserve(text.size()), text));
@@ -81,11 +97,7 @@ class Writer {
       number("sweep_deg", arc->sweep_rad * 180 / std::numbers::pi);
     }
     if (nurbs) curve(*nurbs);
-    if (segment.feed.kind == Feed::Kind::kSpeed) number("feed", segment.feed.value * 60);
-    if (segment.feed.kind == Feed::Kind::kDuration) number("duration_s", segment.feed.value);
-    if (step_->feed_mm_per_rev > 0) number("feed_per_rev", step_->feed_mm_per_rev);
-    word("mode", name_of(segment.mode, {"blend", "exact_path", "exact_stop"}));
-    number("tolerance", segment.tolerance_mm);
+    raw(manner_);
     if (step_->tip) flag("tip", true);
     if (const auto& sync = step_->sync) {
       word("sync", name_of(sync->kind, {"thread", "tap_in", "tap_out"}));
@@ -254,12 +266,18 @@ class Writer {
   Output* output_;
   const Step* step_;
   AxisSet axes_;
+  std::string_view manner_;
 };
 
 }  // namespace
 
-void write_step(Output& output, const Step& step, AxisSet axes, std::string_view file) {
-  Writer writer(output, step, axes);
+void StepWriter::write(const Step& step, std::string_view file) {
+  if (const auto* move = std::get_if<Segment>(&step.what)) {
+    const MoveManner manner{move->feed.kind, move->feed.value, step.feed_mm_per_rev, move->mode,
+                            move->tolerance_mm};
+    if (manner != manner_) set_text(manner_text_, manner_.emplace(manner));
+  }
+  Writer writer(*output_, step, axes_, manner_text_);
   std::visit(writer, step.what);
   if (!file.empty()) writer.text("file", file);
   writer.raw("}\n");
