@@ -74,6 +74,20 @@ void pool_disorder(FitState<N>& fit, Range vertices, double low, double high) {
   }
 }
 
+template <int N>
+bool pin_stuck_wall_ends(FitState<N>& fit) {
+  bool any = false;
+  for (WallEnd& end : fit.wall_ends) {
+    if (fit.pinned[end.vertex] != 0 || end.probe.excess <= wall_excess(kWallGiveMm)) continue;
+    if (end.probe.weight < kStuckWeight) continue;
+    fit.pinned[end.vertex] = 1;
+    fit.unsettled[fit.span_of(fit.places[end.vertex])] = 1;
+    end.probe.weight = std::min(end.probe.weight, kMostPinnedWeight);
+    any = true;
+  }
+  return any;
+}
+
 }  // namespace
 
 template <int N>
@@ -113,15 +127,7 @@ bool pin_folds(FitState<N>& fit, bool all) {
     }
     any = true;
   }
-  for (WallEnd& end : fit.wall_ends) {
-    if (!all || fit.pinned[end.vertex] != 0 || end.probe.excess <= wall_excess(kWallGiveMm))
-      continue;
-    if (end.probe.weight < kStuckWeight) continue;
-    fit.pinned[end.vertex] = 1;
-    fit.unsettled[fit.span_of(places[end.vertex])] = 1;
-    end.probe.weight = std::min(end.probe.weight, kMostPinnedWeight);
-    any = true;
-  }
+  if (all && pin_stuck_wall_ends(fit)) any = true;
   if (!any) return false;
   for (std::size_t k = vertices.first; k < vertices.past; ++k) {
     if (fit.pinned[k] != 0) places[k] = fit.clock_places[k];

@@ -232,8 +232,8 @@ void relax(FitState<N>& fit, Range range) {
   }
 }
 
-#define SWARF_INSTANTIATE(N)                                    \
-  template void smooth(FitState<N>&, std::span<const Pull<N>>); \
+#define SWARF_INSTANTIATE(N)                                      \
+  template void smooth(FitState<N>&, std::span<const Pull<(N)>>); \
   template void relax(FitState<N>&, Range);
 SWARF_FOR_EACH_FIT_SIZE(SWARF_INSTANTIATE)
 #undef SWARF_INSTANTIATE

@@ -104,7 +104,8 @@ class Sweeper {
 
   template <int Index, typename AnyTriple>
   SWARF_INLINE static auto& part(AnyTriple& triple) {
-    return Index == 0 ? triple.first : (Index == 1 ? triple.second : triple.third);
+    if (Index == 0) return triple.first;
+    return Index == 1 ? triple.second : triple.third;
   }
   SWARF_INLINE static Pack dot(const Triple& a, const Triple& b) {
     return a.first * b.first + a.second * b.second + a.third * b.third;

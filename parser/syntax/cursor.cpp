@@ -44,6 +44,17 @@ std::size_t unusual_blank_size(std::string_view text) {
        "put it in round brackets");
 }
 
+// Appends the digits from `end` on to `whole`, moves `end` past them, and says how many they were.
+inline std::size_t take_digits(std::string_view line, std::size_t& end, std::uint64_t& whole) {
+  const std::size_t first = end;
+  for (; end < line.size(); ++end) {
+    const std::uint64_t digit = std::uint64_t{static_cast<unsigned char>(line[end])} - '0';
+    if (digit > 9) break;
+    whole = 10 * whole + digit;
+  }
+  return end - first;
+}
+
 }  // namespace
 
 char Cursor::peek_past_blanks() {
@@ -119,19 +130,10 @@ void Cursor::read_plain_words() {
     const bool is_negative = at(start + 1) == '-';
     std::size_t end = start + (is_negative ? 2 : 1);
     std::uint64_t whole = 0;
-    const auto take_digits = [&] {
-      const std::size_t first = end;
-      for (; end < line.size(); ++end) {
-        const std::uint64_t digit = std::uint64_t{static_cast<unsigned char>(line[end])} - '0';
-        if (digit > 9) break;
-        whole = 10 * whole + digit;
-      }
-      return end - first;
-    };
-    const std::size_t leading = take_digits();
+    const std::size_t leading = take_digits(line, end, whole);
     const bool has_point = at(end) == '.';
     if (has_point) ++end;
-    const std::size_t decimals = take_digits();
+    const std::size_t decimals = take_digits(line, end, whole);
     if (at(end) == ' ') ++end;
     // A number may go on after blanks.
     const char next = upper_at(end);
