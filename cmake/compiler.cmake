@@ -8,6 +8,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
 # Fused multiply-add rounds differently, and a trajectory must not depend on the processor.
 add_compile_options(-ffp-contract=off -fno-math-errno)
+# On ARM a char has no sign unless asked, and text must be read there as on x86-64.
+add_compile_options(-fsigned-char)
 
 if(SWARF_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-Wno-subobject-linkage)  # It takes an included source for a header.
