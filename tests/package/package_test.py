@@ -53,7 +53,7 @@ class Package(unittest.TestCase):
         self.assertNotIn("PATH", dynamic)
         libraries = re.findall(r"NEEDED.*\[(.*)\]", dynamic)
         self.assertGreater(len(libraries), 3)
-        patterns = [f"*-linux-gnu*/{name}" for name in libraries]
+        patterns = [f"*/lib/*-linux-gnu*/{name}" for name in libraries]
         owners = self.call("dpkg-query", "--search", *patterns).stdout.splitlines()
         self.assertEqual({line.split(":")[0] for line in owners}, set(depends))
 
