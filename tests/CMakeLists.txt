@@ -16,6 +16,16 @@ function(swarf_test name)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${arg_LABEL})
 endfunction()
 
+# swarf_script_tests(NAME SCRIPT LABEL PART...)
+# Gives ctest NAME.PART for each part: the Python script, with swarf's path and the part.
+function(swarf_script_tests name script label)
+  foreach(part IN LISTS ARGN)
+    add_test(NAME ${name}.${part} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/${script}
+                                          $<TARGET_FILE:swarf> ${part})
+    set_tests_properties(${name}.${part} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77)
+  endforeach()
+endfunction()
+
 swarf_add_subfolders(${CMAKE_CURRENT_SOURCE_DIR})
 swarf_add_subfolders(${CMAKE_CURRENT_SOURCE_DIR}/drivers)
 swarf_add_subfolders(${CMAKE_CURRENT_SOURCE_DIR}/motion)

@@ -13,9 +13,4 @@ if(SWARF_SANITIZE MATCHES "fuzzer-no-link")
 endif()
 
 find_package(Python3 COMPONENTS Interpreter REQUIRED)
-foreach(part Job Commands)
-  add_test(NAME Ethercat.${part}
-           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/command_test.py
-                   $<TARGET_FILE:swarf> ${part})
-  set_tests_properties(Ethercat.${part} PROPERTIES LABELS ethercat SKIP_RETURN_CODE 77)
-endforeach()
+swarf_script_tests(Ethercat command_test.py ethercat Job Commands)
