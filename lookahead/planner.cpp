@@ -38,18 +38,8 @@ Limits scaled_limits(const PlannerSettings& settings, const Coordinates& scale) 
   return limits;
 }
 
-// Zero for an axis that has no limits, and so does not move.
-Coordinates inverse_velocities(const Limits& limits) {
-  Coordinates inverses = Coordinates::Zero();
-  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-    if (limits[axis].velocity > 0) inverses[axis] = 1 / limits[axis].velocity;
-  }
-  return inverses;
-}
-
 bool is_sound(const Segment& segment) {
-  if (!std::isfinite(Coordinates::Map(segment.end.data()).sum()) || !(segment.tolerance_mm > 0))
-    return false;
+  if (!Coordinates(segment.end.data()).allFinite() || !(segment.tolerance_mm > 0)) return false;
   if (!std::isfinite(segment.tolerance_mm) || !std::isfinite(segment.feed.value)) return false;
   if (segment.feed.kind != Feed::Kind::kRapid && segment.feed.value <= 0) return false;
   if (segment.tool) {
@@ -103,7 +93,6 @@ class Planner::State {
       : kinematics_(settings.kinematics),
         scale_(planning::axis_scale(settings.mm_per_degree)),
         limits_(scaled_limits(settings, scale_)),
-        per_velocity_(inverse_velocities(limits_)),
         sink_(std::move(sink)),
         stroke_(limits_, settings.period_s, settings.is_inside_only,
                 planning::scaled(start, scale_), [this](Plan& plan) { return deliver(plan); }) {}
@@ -168,8 +157,8 @@ class Planner::State {
     }
     move.direction =
         move.is_line ? Coordinates(step * (1 / step.norm())) : Coordinates(Coordinates::Unit(kX));
-    const double share = move.direction.cwiseAbs().cwiseProduct(per_velocity_).maxCoeff();
-    move.speed = std::min(1 / share, feed.speed_along(move.direction));
+    move.speed =
+        std::min(limits_along(limits_, move.direction).velocity, feed.speed_along(move.direction));
     return move;
   }
 
@@ -187,7 +176,6 @@ class Planner::State {
   motion::Kinematics kinematics_;
   Coordinates scale_;
   Limits limits_;
-  Coordinates per_velocity_;
   PlanSink sink_;
   planning::Stroke stroke_;
   Move last_;

@@ -97,7 +97,7 @@ void Stroke::finish() {
 
 void Stroke::rest(double duration_s, const Label& label) {
   Piece piece{.timing = Timing::even(duration_s), .ends_at_rest = true};
-  Eigen::Map<Coordinates>{piece.cubic[0].data()} = buffer_.end();
+  piece.cubic[0] = as_pose(buffer_.end());
   Plan plan{stop_piece_, stop_piece_ + 1, {piece}, {{stop_piece_, 0, label}}};
   sink_(plan);
   ++stop_piece_;

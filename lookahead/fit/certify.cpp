@@ -22,6 +22,11 @@ constexpr int kBulgeSamples = 16;
 template <int N>
 using Hull = std::array<Vector<N>, 4>;
 
+template <int N, typename Test>
+bool all_points(const Hull<N>& hull, const Test& test) {
+  return test(hull[0]) && test(hull[1]) && test(hull[2]) && test(hull[3]);
+}
+
 // The stretch of a span that follows one edge.
 template <int N>
 class Part {
@@ -39,15 +44,15 @@ class Part {
     return Part(*cubic_, span_, from, to);
   }
 
-  // Whether the part can be cut into pieces whose hulls all pass the test.
+  // Whether the part can be cut into pieces whose Bezier points all pass the test.
   template <typename Test>
   [[nodiscard]] bool passes(const Test& test) const {
-    if (test(whole_)) return true;
+    if (all_points<N>(whole_, test)) return true;
     // Walks the halves depth first: widen after a second half passes, narrow when one fails.
     constexpr int kFinest = 1 << kMostHalvings;
     const double unit = (to_ - from_) / kFinest;
     for (int start = 0, size = kFinest / 2; start < kFinest;) {
-      if (test(hull(from_ + start * unit, from_ + (start + size) * unit))) {
+      if (all_points<N>(hull(from_ + start * unit, from_ + (start + size) * unit), test)) {
         start += size;
         while (size < kFinest && start % (2 * size) == 0) size *= 2;
       } else if (size == 1) {
@@ -85,11 +90,6 @@ class Part {
   Hull<N> whole_;
 };
 
-template <int N, typename Test>
-bool all_points(const Hull<N>& hull, const Test& test) {
-  return test(hull[0]) && test(hull[1]) && test(hull[2]) && test(hull[3]);
-}
-
 // If the part fails, the probe of each half span goes to its furthest point there.
 template <int N>
 bool keeps_band(FitState<N>& fit, const Part<N>& part, const Target<N>& edge) {
@@ -97,7 +97,7 @@ bool keeps_band(FitState<N>& fit, const Part<N>& part, const Target<N>& edge) {
   const auto is_near = [&](const Vector<N>& point) {
     return edge.edge_error(point).squaredNorm() <= band_mm2;
   };
-  if (part.passes([&](const Hull<N>& hull) { return all_points<N>(hull, is_near); })) return true;
+  if (part.passes(is_near)) return true;
 
   part.sample([&](std::size_t half, double place, const Vector<N>& position) {
     Probe<N>& probe = fit.span_probes[half];
@@ -120,9 +120,7 @@ bool keeps_wall(FitState<N>& fit, const Part<N>& whole, std::size_t index) {
   const auto is_inside = [&](const Vector<N>& at) { return plane.depth_mm(at) <= kWallGiveMm; };
   if (all_points<N>(whole.whole_hull(), is_inside)) return true;
   const std::optional<Part<N>> part = whole.between(plane.from, plane.to);
-  if (!part || part->passes([&](const Hull<N>& hull) { return all_points<N>(hull, is_inside); })) {
-    return true;
-  }
+  if (!part || part->passes(is_inside)) return true;
 
   part->sample([&](std::size_t half, double place, const Vector<N>& position) {
     WallProbe& probe = fit.wall_probes[half * fit.wall_kinds + index % fit.wall_kinds];

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cstddef>
 
 namespace swarf::planning {
 
@@ -17,5 +19,10 @@ struct Cubic {
   [[nodiscard]] Vector<N> slope(double f) const { return c1 + f * (2 * c2 + (3 * f) * c3); }
   [[nodiscard]] Vector<N> bend(double f) const { return 2 * c2 + (6 * f) * c3; }
 };
+
+/// A place is a span's index plus a fraction. The end of the last of `count` spans belongs to it.
+inline std::size_t span_of(double place, std::size_t count) {
+  return std::min(static_cast<std::size_t>(static_cast<int>(place)), count - 1);
+}
 
 }  // namespace swarf::planning

@@ -141,7 +141,7 @@ struct FitState {
   BandedSystem<N> system;  ///< For `relax`, which would otherwise allocate for each range.
 
   [[nodiscard]] std::size_t span_of(double place) const {
-    return std::min(static_cast<std::size_t>(static_cast<int>(place)), spans.size() - 1);
+    return planning::span_of(place, spans.size());
   }
   [[nodiscard]] Vector<N> at(double place) const {
     const std::size_t span = span_of(place);

@@ -53,9 +53,7 @@ class ClockReader {
   Coordinates at(double time_s) {
     while (phases_.size() > 1 && phases_[1].start_s <= time_s) phases_ = phases_.subspan(1);
     const ClockPhase& phase = phases_.front();
-    const Vertex& from = path_[phase.edge];
-    const Vertex& to = path_[phase.edge + 1];
-    return from.point + (phase.along_mm(time_s) / to.length_mm) * (to.point - from.point);
+    return point_along(path_, phase.edge, phase.along_mm(time_s));
   }
 
  private:

@@ -16,6 +16,13 @@ inline constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 /// Points nearer than this are one point: a thousandth of the finest encoder's count.
 inline constexpr double kSamePointMm = 1e-9;
 
+/// The same numbers, not scaled.
+inline Pose as_pose(const Coordinates& coordinates) {
+  Pose pose;
+  Coordinates::Map(pose.data()) = coordinates;
+  return pose;
+}
+
 inline AxisSet moving_axes(const Coordinates& step) {
   AxisSet axes;
   for (std::size_t axis = 0; axis < kAxisCount; ++axis) axes[axis] = step[axis] != 0;

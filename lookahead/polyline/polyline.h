@@ -60,6 +60,11 @@ inline Coordinates direction_to(Polyline path, std::size_t k) {
   return (path[k].point - path[k - 1].point) * (1 / path[k].length_mm);
 }
 
+/// The point this far along the line of edge `k`.
+inline Coordinates point_along(Polyline path, std::size_t k, double along_mm) {
+  return path[k].point + (along_mm / path[k + 1].length_mm) * (path[k + 1].point - path[k].point);
+}
+
 /// Where a move starts.
 struct PathMark {
   double distance_mm = 0;

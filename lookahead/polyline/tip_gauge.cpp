@@ -8,8 +8,8 @@ namespace swarf::planning {
 
 double TipGauge::speed(const Coordinates& joints, const Coordinates& velocity) const {
   MotionState state;
-  Eigen::Map<Coordinates>{state.position.data()} = joints.cwiseProduct(unscale_);
-  Eigen::Map<Coordinates>{state.velocity.data()} = velocity.cwiseProduct(unscale_);
+  state.position = as_pose(joints.cwiseProduct(unscale_));
+  state.velocity = as_pose(velocity.cwiseProduct(unscale_));
   return tip_speed(kinematics_, tool_, state);
 }
 

@@ -19,10 +19,7 @@ class Walker {
 
   [[nodiscard]] std::size_t edge() const { return edge_; }
   [[nodiscard]] Coordinates point() const {
-    const Vertex& from = path_[edge_];
-    const Vertex& to = path_[edge_ + 1];
-    const double share = (distance_mm_ - from.distance_mm) / to.length_mm;
-    return from.point + share * (to.point - from.point);
+    return point_along(path_, edge_, distance_mm_ - path_[edge_].distance_mm);
   }
 
  private:

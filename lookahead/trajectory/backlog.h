@@ -7,7 +7,7 @@
 
 namespace swarf {
 
-/// `append` may move the items.
+/// Adding may move the items.
 template <typename Item>
 class Backlog {
  public:
@@ -30,6 +30,7 @@ class Backlog {
     }
     items_.insert(items_.end(), more.begin(), more.end());
   }
+  void push_back(const Item& item) { append({&item, 1}); }
   void pop_front() { ++dropped_; }
   void pop_back() { items_.pop_back(); }
   /// Keeps the first `count`.

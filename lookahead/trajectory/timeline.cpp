@@ -35,17 +35,16 @@ void Timeline::splice(const Plan& plan) {
   const std::uint64_t kept_marks = first_mark_ + marks_.size();
   marks_.append(plan.marks);
 
-  std::vector<Start> starts{{starts_[plan.first_piece - first_].time_s, kept_marks}};
-  starts.reserve(plan.pieces.size() + 1);
+  const Start start{starts_[plan.first_piece - first_].time_s, kept_marks};
+  starts_.truncate(plan.first_piece - first_);
+  starts_.push_back(start);
   std::size_t mark = 0;
   std::uint64_t number = plan.first_piece;
   for (const Piece& added : plan.pieces) {
     while (mark < plan.marks.size() && plan.marks[mark].piece <= number) ++mark;
-    starts.push_back({starts.back().time_s + added.timing.duration_s, kept_marks + mark});
+    starts_.push_back({starts_.back().time_s + added.timing.duration_s, kept_marks + mark});
     ++number;
   }
-  starts_.truncate(plan.first_piece - first_);
-  starts_.append(starts);
   first_loose_ = plan.first_loose_piece;
 }
 

@@ -60,10 +60,10 @@ std::vector<Stretch> s_curve(double length_mm, const AxisLimits& limits) {
 Piece make_piece(const Stretch& stretch, const Coordinates& start, const Coordinates& direction) {
   const double t = stretch.duration_s;
   Piece piece{.timing = Timing::even(t)};
-  Eigen::Map<Coordinates>{piece.cubic[0].data()} = start + direction * stretch.start_mm;
-  Eigen::Map<Coordinates>{piece.cubic[1].data()} = direction * (stretch.speed * t);
-  Eigen::Map<Coordinates>{piece.cubic[2].data()} = direction * (stretch.acceleration * t * t / 2);
-  Eigen::Map<Coordinates>{piece.cubic[3].data()} = direction * (stretch.jerk * t * t * t / 6);
+  piece.cubic[0] = as_pose(start + direction * stretch.start_mm);
+  piece.cubic[1] = as_pose(direction * (stretch.speed * t));
+  piece.cubic[2] = as_pose(direction * (stretch.acceleration * t * t / 2));
+  piece.cubic[3] = as_pose(direction * (stretch.jerk * t * t * t / 6));
   return piece;
 }
 

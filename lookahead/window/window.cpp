@@ -20,10 +20,6 @@ constexpr double kBrakingRoom = 1.5;
 constexpr std::size_t kRefitChoices = 16;
 constexpr double kNoStrainMm = 1e-4;
 
-std::size_t span_of(double place, std::size_t count) {
-  return std::min(static_cast<std::size_t>(static_cast<int>(place)), count - 1);
-}
-
 // The straight steps between periods cut corners only near a vertex: elsewhere both their ends lie
 // in the band of one edge, which is convex.
 void limit_steps_near(std::vector<Span>& spans, std::size_t at, const Scales& scales) {
@@ -136,16 +132,10 @@ void place_marks(Window& window, std::span<const PathMark> marks,
   }
 }
 
-Pose pose_of(const Coordinates& coordinates) {
-  Pose pose;
-  Coordinates::Map(pose.data()) = coordinates;
-  return pose;
-}
-
 Piece make_piece(const Span& span, const SpanRate& rate) {
   const Eigen::Vector3d squared = rate.squared / (span.width_s * span.width_s);
   const auto& [c0, c1, c2, c3] = span.cubic;
-  return {.cubic = {pose_of(c0), pose_of(c1), pose_of(c2), pose_of(c3)},
+  return {.cubic = {as_pose(c0), as_pose(c1), as_pose(c2), as_pose(c3)},
           .timing = Timing::from_squared_rates({squared[0], squared[1], squared[2]}),
           .acceleration_share = span.acceleration_share,
           .feed_scale = span.feed_scale,
@@ -281,10 +271,9 @@ std::variant<Window, WindowFailure> plan_window(Polyline path, std::vector<Wall>
   if (const std::size_t last = last_refit_knot(knots, clock, scales);
       last > kFewestKnotsBeforeRefit) {
     const Milestone& stone = calmest_knot(stones, guide, curve, last);
-    window.handover =
-        make_handover(window, spans, timing->rates, kept + static_cast<std::size_t>(stone.place),
-                      stone, scales.limits);
     const auto knot = static_cast<std::size_t>(stone.place);
+    window.handover =
+        make_handover(window, spans, timing->rates, kept + knot, stone, scales.limits);
     window.handover->joint.free_steps =
         guide.anchors[2 * knot].free_steps + kAnchorFractions[0] * knots.widths[knot];
     window.handover->joint.clock = read_clock(clock, path, knot_time_s(knots, knot, scales));

@@ -229,7 +229,7 @@ class BlockParser {
     Word& added = block_->words.emplace_back();
     added.letter = letter;
     added.column = column;
-    // Most words are plain numbers, which need no nodes.
+    // A number needs no nodes.
     const std::size_t value_column = cursor_.column();
     const char sign = cursor_.peek();
     if (sign == '-' || sign == '+') cursor_.advance();

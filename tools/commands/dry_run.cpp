@@ -51,13 +51,10 @@ class TrajectoryRows {
 
   void write(const Sample& sample) {
     const MotionState& state = sample.state;
-    std::size_t count = 0;
-    cells_[count++] = static_cast<double>(row_) * machine_->period_s;
-    for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-      if (machine_->axes[axis]) cells_[count++] = state.position[axis];
-    }
-    cells_[count++] = 60 * feed_speed(machine_->kinematics, sample);
-    csv_.numbers({cells_.data(), count});
+    cells_[0] = static_cast<double>(row_) * machine_->period_s;
+    double* feed = copy_axes(machine_->axes, state.position, &cells_[1]);
+    *feed = 60 * feed_speed(machine_->kinematics, sample);
+    csv_.numbers({cells_.data(), feed + 1});
     csv_.integer(static_cast<std::int64_t>(sample.label.line));
     if (has_rates_) {
       Pose acceleration{};

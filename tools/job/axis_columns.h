@@ -17,13 +17,17 @@ inline void add_axis_names(std::vector<std::string>& names, AxisSet axes,
   }
 }
 
+/// Copies the values of these axes to `cells`, and returns their end.
+inline double* copy_axes(AxisSet axes, const Pose& pose, double* cells) {
+  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
+    if (axes[axis]) *cells++ = pose[axis];
+  }
+  return cells;
+}
+
 inline void write_axes(CsvWriter& csv, AxisSet axes, const Pose& pose) {
   Pose present{};
-  std::size_t count = 0;
-  for (std::size_t axis = 0; axis < kAxisCount; ++axis) {
-    if (axes[axis]) present[count++] = pose[axis];
-  }
-  csv.numbers({present.data(), count});
+  csv.numbers({present.data(), copy_axes(axes, pose, present.data())});
 }
 
 }  // namespace swarf
